@@ -1,0 +1,1 @@
+"""Locomotion mode, gait phase and assistance torque for leg exoskeletons."""

@@ -1,0 +1,3 @@
+from exogait._cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""From mode and phase to a desired torque."""

@@ -1,0 +1,1 @@
+"""Sensor protocols: bytes and registers in, readings in SI units out."""

@@ -1,0 +1,1 @@
+"""Locomotion mode and gait phase from a feature window."""

@@ -1,0 +1,1 @@
+"""Causal windows over the recent samples."""

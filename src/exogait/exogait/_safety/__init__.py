@@ -1,0 +1,1 @@
+"""The supervisor, which has the last word on torque."""

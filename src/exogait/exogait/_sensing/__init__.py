@@ -1,0 +1,1 @@
+"""From separate sensor streams to one checked sample at a time."""

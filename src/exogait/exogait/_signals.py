@@ -1,0 +1,110 @@
+"""The values that pass from stage to stage. Units are SI, and NaN stands for "no value"."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import nan
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Floats32 = NDArray[np.float32]
+
+GRAVITY = 9.80665
+AHEAD_S = 0.2
+#: Added to a span before it is compared with a limit, so that the rounding of a stamp decides nothing.
+TIME_SLACK_S = 1e-5
+
+SIDES = ("left", "right")
+PLACEMENTS = ("thigh_left", "thigh_right", "shank_left", "shank_right", "trunk")
+JOINTS = ("hip_left", "hip_right", "knee_left", "knee_right", "ankle_left", "ankle_right")
+FOOTSWITCHES = ("footswitch_left", "footswitch_right")
+IMU_AXES = ("acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z")
+
+MODES = ("stand", "level_walk", "ramp_ascent", "ramp_descent", "stair_ascent", "stair_descent", "other")
+WALKING_MODES = MODES[1:6]
+
+Origin = Literal["heel_strike", "toe_off", "peak_hip_extension"]
+
+#: Names from PLACEMENTS, JOINTS and FOOTSWITCHES, and `emg_<side>_<muscle>`.
+Sensors = frozenset[str]
+
+#: Every sample holds these channels in this order, whatever the rig; the rig's EMG channels follow.
+CHANNELS = (
+    *(f"{placement}_{axis}" for placement in PLACEMENTS for axis in IMU_AXES),
+    *(f"{joint}_{quantity}" for joint in JOINTS for quantity in ("angle", "velocity")),
+    *FOOTSWITCHES,
+)
+#: Where each sensor's channels lie in a sample.
+SLOTS = {
+    **{name: slice(6 * i, 6 * i + 6) for i, name in enumerate(PLACEMENTS)},
+    **{name: slice(30 + 2 * i, 32 + 2 * i) for i, name in enumerate(JOINTS)},
+    **{name: slice(42 + i, 43 + i) for i, name in enumerate(FOOTSWITCHES)},
+}
+
+
+def channel_names(sensors: Iterable[str]) -> tuple[str, ...]:
+    """The column name of each value in a sample of this rig."""
+    return (*CHANNELS, *sorted(name for name in sensors if name.startswith("emg_")))
+
+
+def wrap_phase(difference: Floats) -> Floats:
+    """The shortest way round the cycle, from -0.5 to 0.5."""
+    return (difference + 0.5) % 1.0 - 0.5
+
+
+class Sample(NamedTuple):
+    """Every sensor at one instant, laid out as `channel_names` says. IMU axes are the sensor's own."""
+
+    time: float
+    values: Floats
+
+
+class Context(NamedTuple):
+    """What the input stage knows about a sample. It travels unchanged as far as the supervisor."""
+
+    time: float
+    #: Rises whenever time breaks; a stage that sees a new epoch resets itself.
+    epoch: int = 0
+    #: Each is `name` or `name:sensor`.
+    faults: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    #: rad/s in the order of JOINTS, flexion positive: from the encoder, or else from the IMUs.
+    joint_velocity: tuple[float, ...] = (nan,) * len(JOINTS)
+
+
+class Features(NamedTuple):
+    context: Context
+    #: The sample's values, with NaN for the sensors that failed their health checks.
+    values: Floats
+    #: Flat, in a layout that only the estimator knows; empty while there is nothing to estimate from.
+    window: Floats32
+
+
+class ModeEstimate(NamedTuple):
+    #: One of MODES, or "" when unknown.
+    mode: str = ""
+    #: In the order of MODES.
+    probabilities: tuple[float, ...] = (0.0,) * len(MODES)
+    slope_rad: float = nan
+
+
+class LegPhase(NamedTuple):
+    #: 0 to 1, linear in time over a stride.
+    phase: float = nan
+    #: Strides a second.
+    rate_hz: float = nan
+    #: The phase expected AHEAD_S later.
+    ahead: float = nan
+    #: 0 to 1: the chance that the phase is within a tenth of a stride.
+    confidence: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class PhaseEstimate:
+    origin: Origin
+    #: The mode that the torque should follow.
+    mode: str = ""
+    #: Left, then right.
+    legs: tuple[LegPhase, LegPhase] = (LegPhase(), LegPhase())

@@ -1,0 +1,1 @@
+"""A simulated walker for the demo and for tests."""

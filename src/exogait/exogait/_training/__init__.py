@@ -1,0 +1,1 @@
+"""Fitting models to recordings. Only this package imports torch."""
