@@ -1,0 +1,59 @@
+"""What a trainable system provides, and what it is given."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any, Generic
+
+from exogait._config import ConfigT
+from exogait._errors import ExogaitError
+from exogait._estimators.card import Card
+from exogait._training.trial import Trial
+
+#: Called with what is being done, the steps done and the most steps that it can take.
+Progress = Callable[[str, int, int], None]
+
+#: Each system that can be trained, and its `Recipe`.
+RECIPES = {
+    "cnn": "exogait._training.cnn.recipe:RECIPE",
+}
+
+
+@dataclass(frozen=True)
+class Job(Generic[ConfigT]):
+    system: str
+    #: Those that the recipe accepts: at least one, all of one origin, without implausible strides.
+    trials: Sequence[Trial]
+    settings: ConfigT
+    #: Torch is already seeded with it.
+    seed: int
+    #: An empty folder for the ONNX files.
+    output: Path
+    #: A folder that outlives an interruption. Whatever is in it was left by this very job.
+    checkpoints: Path
+    progress: Progress
+    #: The folder of the model to adapt, if there is one.
+    start: Path | None = None
+
+
+@dataclass(frozen=True)
+class Recipe(Generic[ConfigT]):
+    #: Read from `settings.<system>` in the config; every field has a default.
+    settings: type[ConfigT]
+    #: Writes the networks and returns their card. The caller adds the training data and the command.
+    train: Callable[[Job[ConfigT]], Card]
+    accepts: Callable[[Trial], bool]
+    #: What `accepts` looks for, to follow "needs".
+    needs: str
+    #: Whether it can start from a trained model.
+    adapts: bool = False
+
+
+def find_recipe(system: str) -> Recipe[Any]:
+    if system not in RECIPES:
+        raise ExogaitError(f"`{system}` cannot be trained; the systems are {', '.join(RECIPES)}")
+    try:
+        return resolve_name(RECIPES[system])
+    except ModuleNotFoundError as error:
+        raise ExogaitError(f"training needs {error.name}: pip install 'exogait[train]'") from error

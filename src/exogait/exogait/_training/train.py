@@ -1,0 +1,167 @@
+"""Training one model: the part that is the same for every system."""
+
+import hashlib
+import logging
+import shutil
+from collections.abc import Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from exogait._config import Config
+from exogait._errors import ExogaitError
+from exogait._estimators.card import CARD_FILE, Card, DataSource, write_card
+from exogait._files import whole_output
+from exogait._training.config import DatasetConfig, TrainingConfig
+from exogait._training.labels import without_implausible_strides
+from exogait._training.recipe import RECIPES, Job, Progress, Recipe, find_recipe
+from exogait._training.trial import Trial
+
+log = logging.getLogger(__name__)
+
+
+def train_model(
+    trials: Sequence[Trial],
+    config: TrainingConfig,
+    output: Path,
+    *,
+    start: Path | None = None,
+    progress: Progress = lambda task, done, total: None,
+    command: str = "",
+) -> Card:
+    """Train `config.system` into the folder `output`. The same call resumes after an interruption."""
+    recipe = find_recipe(config.system)
+    settings = read_settings(config)
+    if start is not None and not recipe.adapts:
+        raise ExogaitError(f"`{config.system}` cannot start from a trained model; train it afresh")
+    _check_output(output, start)
+    used = _usable(trials, config, recipe)
+    unfinished = output.parent / f".{output.name}.unfinished"
+    checkpoints = unfinished / fingerprint(used, config, start)
+    with whole_output(output) as draft:
+        if checkpoints.is_dir() and any(checkpoints.iterdir()):
+            log.info("resuming from %s", unfinished)
+        checkpoints.mkdir(parents=True, exist_ok=True)
+        draft.mkdir()
+        _seed_torch(config.seed)
+        try:
+            card = recipe.train(
+                Job(config.system, used, settings, config.seed, draft, checkpoints, progress, start)
+            )
+        except ExogaitError:
+            shutil.rmtree(unfinished)
+            raise
+        sources = (*card.training_data, *_data_sources(used, config))
+        card = card.model_copy(update={"training_data": sources, "command": command})
+        write_card(draft, card)
+    shutil.rmtree(unfinished)
+    return card
+
+
+def read_settings(config: TrainingConfig) -> Config:
+    """The settings of `config.system`."""
+    for system in config.settings.keys() - RECIPES.keys():
+        raise ExogaitError(f"settings.{system}: no such system; {_hint(system, list(RECIPES))}")
+    model = find_recipe(config.system).settings
+    given = config.settings.get(config.system, {})
+    for key in given.keys() - model.model_fields.keys():
+        raise ExogaitError(
+            f"settings.{config.system}.{key}: no such setting; {_hint(key, list(model.model_fields))}"
+        )
+    try:
+        return model.model_validate(given)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, ("settings", config.system, *first["loc"])))
+        raise ExogaitError(f"{place}: {first['msg']}") from error
+
+
+def fingerprint(
+    trials: Sequence[Trial], config: TrainingConfig | None = None, start: Path | None = None
+) -> str:
+    """A name that changes whenever the data, the recipe's settings or the starting model do."""
+    digest = hashlib.sha256()
+    for trial in trials:
+        recording = trial.recording
+        digest.update(f"{trial.person}/{trial.name} {trial.origin}".encode())
+        for array in (
+            recording.time,
+            recording.values,
+            *(recording.truth[k] for k in sorted(recording.truth)),
+        ):
+            digest.update(array.tobytes())
+    if config is not None:
+        limits = (config.shortest_stride_s, config.longest_stride_s)
+        digest.update(
+            f"{config.system} {config.seed} {limits} {read_settings(config).model_dump_json()}".encode()
+        )
+    for file in sorted(start.glob("*.onnx")) if start else ():
+        digest.update(file.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def _hint(name: str, names: list[str]) -> str:
+    close = get_close_matches(name, names, n=1)
+    return f"did you mean `{close[0]}`?" if close else f"the names are {', '.join(names)}"
+
+
+def _check_output(output: Path, start: Path | None) -> None:
+    if start is not None and output.exists() and output.samefile(start):
+        raise ExogaitError(f"{output} is the model to start from; choose another name for the output")
+    if not output.exists():
+        return
+    if not output.is_dir():
+        raise ExogaitError(f"{output} is a file; a model is a folder")
+    files = list(output.iterdir())
+    others = [file.name for file in files if file.name != CARD_FILE and file.suffix != ".onnx"]
+    if others or (files and not (output / CARD_FILE).exists()):
+        raise ExogaitError(
+            f"{output} holds {(others or [files[0].name])[0]}, which is no part of a model; "
+            "choose another name for the output"
+        )
+
+
+def _usable(trials: Sequence[Trial], config: TrainingConfig, recipe: Recipe[Any]) -> list[Trial]:
+    used = [trial for trial in trials if recipe.accepts(trial)]
+    if not used:
+        found = sorted(
+            {name for trial in trials for name in (*trial.recording.sensors, *trial.recording.truth)}
+        )
+        raise ExogaitError(f"`{config.system}` needs {recipe.needs}; the recordings have {', '.join(found)}")
+    if len(used) < len(trials):
+        log.warning(
+            "leaving out %d trials: `%s` needs %s", len(trials) - len(used), config.system, recipe.needs
+        )
+    origins = {trial.origin: trial.dataset for trial in used}
+    if len(origins) > 1:
+        listed = " and ".join(f"{dataset} from {origin}" for origin, dataset in origins.items())
+        raise ExogaitError(
+            f"one model has one phase origin, but the labels count {listed}; train on one kind"
+        )
+    return [replace(trial, recording=without_implausible_strides(trial.recording, config)) for trial in used]
+
+
+def _seed_torch(seed: int) -> None:
+    import torch  # scoring a trained model imports this module, and needs no torch
+
+    torch.manual_seed(seed)
+
+
+def _data_sources(trials: Sequence[Trial], config: TrainingConfig) -> list[DataSource]:
+    sources = []
+    for name in sorted({trial.dataset for trial in trials}):
+        own = [trial for trial in trials if trial.dataset == name]
+        terms = config.datasets.get(name, DatasetConfig())
+        sources.append(
+            DataSource(
+                name=name,
+                wearers=len({trial.wearer for trial in own}),
+                minutes=round(sum(trial.minutes for trial in own), 1),
+                source=terms.source,
+                licence=terms.licence,
+            )
+        )
+    return sources
