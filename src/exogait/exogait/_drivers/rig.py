@@ -45,7 +45,7 @@ Topic = Annotated[str, AfterValidator(_absolute_topic)]
 
 
 class Imu(Config):
-    """One IMU: read by a driver, taken from a topic, or (neither) published as `imu/<placement>` by others."""
+    """One IMU: read by a driver, taken from a topic, or (neither) published on our topic by others."""
 
     driver: Literal["hipnuc", "xsens", "lsm6"] | None = Field(default=None, description="The IMU's protocol")
     port: str = Field(default="", description="A serial port, or an I2C bus such as /dev/i2c-1")
