@@ -1,0 +1,74 @@
+"""Fitting `templates.json`: `python -m exogait._calibration.fit_templates FOLDER`.
+
+The folder holds `<wearer>/<trial>.parquet` with leg IMUs free of offsets and `true_mode`. The reference frame
+of each IMU comes from labels that calibration itself does not have: up is gravity while standing, and
+forward is the direction of the faster swing on level ground.
+"""
+
+import json
+import sys
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from exogait._calibration.leg_frame import TEMPLATES_FILE, Templates, swing_terms
+from exogait._calibration.motion import RATE_HZ, across, band_pass, frame, principal_axis, unit
+from exogait._calibration.walking import WALK_S, even_rows
+from exogait._recordings.read import read_recording
+from exogait._recordings.recording import Recording
+from exogait._signals import PLACEMENTS, SLOTS, WALKING_MODES, Floats
+
+#: The modes behind each template. Separate shank templates resemble each other at different angles, which
+#: makes the upward axis ambiguous, so the shank has one.
+_TERRAINS = {
+    "thigh": [("level_walk",), ("stair_ascent",), ("stair_descent",)],
+    "shank": [WALKING_MODES],
+}
+
+
+def fit_templates(wearers: Iterable[list[Recording]]) -> Templates:
+    pairs: dict[tuple[str, tuple[str, ...]], list[tuple[Floats, Floats]]] = defaultdict(list)
+    for recordings in wearers:
+        rows = [even_rows(recording) for recording in recordings]
+        modes = np.concatenate(
+            [
+                recording.truth["true_mode"][np.linspace(0, len(recording.time) - 1, len(even)).astype(int)]
+                for recording, even in zip(recordings, rows, strict=True)
+            ]
+        )
+        walking = np.isin(modes, WALKING_MODES)
+        for placement in recordings[0].sensors.intersection(PLACEMENTS[:4]):
+            imu = np.concatenate(rows)[:, SLOTS[placement]]
+            forward, left, up = _reference_frame(imu[modes == "stand"], imu[modes == "level_walk"])
+            pieces = int(walking.sum() / RATE_HZ / WALK_S)
+            for piece in np.array_split(np.flatnonzero(walking), pieces):
+                motion = band_pass(imu[piece])
+                terms, acc = swing_terms(motion, left), motion.acc @ np.array([forward, up]).T
+                segment = placement.partition("_")[0]
+                for terrain in _TERRAINS[segment]:
+                    on = np.isin(modes[piece], terrain)
+                    pairs[segment, terrain].append((terms[on], acc[on] / acc.std()))
+    return {
+        segment: np.array([_regress(pairs[segment, terrain]) for terrain in terrains])
+        for segment, terrains in _TERRAINS.items()
+    }
+
+
+def _reference_frame(standing: Floats, walking: Floats) -> Floats:
+    up = unit(np.median(standing[:, :3], axis=0))
+    motion = band_pass(walking)
+    axis = principal_axis(across(motion.angle, up))
+    return frame(axis if np.sum((motion.gyro @ axis) ** 3) < 0 else -axis, up)
+
+
+def _regress(pairs: list[tuple[Floats, Floats]]) -> Floats:
+    terms, acc = (np.concatenate(part) for part in zip(*pairs, strict=True))
+    return np.linalg.lstsq(terms, acc, rcond=None)[0].astype(np.float64)
+
+
+if __name__ == "__main__":
+    folders = sorted(folder for folder in Path(sys.argv[1]).iterdir() if folder.is_dir())
+    fitted = fit_templates([read_recording(path) for path in sorted(folder.glob("*.parquet"))] for folder in folders)
+    TEMPLATES_FILE.write_text(json.dumps({name: rows.round(2).tolist() for name, rows in fitted.items()}) + "\n")

@@ -1,0 +1,73 @@
+"""The band-passed signals that calibration reads. A stretch is already in the past, so filters look both ways."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from exogait._signals import Floats
+
+RATE_HZ = 25.0
+_DRIFT_ROWS = 51
+
+
+class Motion(NamedTuple):
+    """One IMU over a stretch, in its own axes, without offsets and slow turns."""
+
+    acc: Floats
+    gyro: Floats
+    angle: Floats
+
+
+def band_pass(imu: Floats) -> Motion:
+    """From rows of acceleration and angular rate at RATE_HZ."""
+    acc, gyro = np.hsplit(smooth(imu, 3), 2)
+    gyro = gyro - gyro.mean(axis=0)
+    return Motion(without_drift(acc), gyro, without_drift(integrate(gyro)))
+
+
+def integrate(rows: Floats) -> Floats:
+    return without_drift((np.cumsum(rows, axis=0) - rows / 2) / RATE_HZ)
+
+
+def without_drift(rows: Floats) -> Floats:
+    return rows - smooth(rows, _DRIFT_ROWS)
+
+
+def smooth(rows: Floats, width: int) -> Floats:
+    kernel = np.hanning(width + 2)[1:-1]
+    centre = slice(width // 2, width // 2 + len(rows))
+    weight = np.convolve(np.ones(len(rows)), kernel)[centre]
+    return np.stack([np.convolve(column, kernel)[centre] / weight for column in rows.T], axis=1)
+
+
+def unit(vector: Floats) -> Floats:
+    return vector / max(float(np.linalg.norm(vector)), 1e-12)
+
+
+def across(vectors: Floats, axis: Floats) -> Floats:
+    """The part of each vector that is at right angles to a unit axis."""
+    return vectors - (vectors @ axis)[..., None] * axis
+
+
+def principal_axis(vectors: Floats) -> Floats:
+    """Signed so that the larger excursions are positive, which no rotation of the sensor changes."""
+    axis = np.linalg.eigh(vectors.T @ vectors)[1][:, -1]
+    return axis if np.sum((vectors @ axis) ** 3) >= 0 else -axis
+
+
+def frame(left: Floats, up: Floats) -> Floats:
+    """The rotation into a segment frame whose z is `up` and whose y is as near to `left` as that allows."""
+    left = unit(across(left, up))
+    return np.array([np.cross(left, up), left, up])
+
+
+def rhythm(signal: Floats) -> tuple[float, float]:
+    """The period in seconds of a signal's first strong repeat, and its autocorrelation there."""
+    signal = signal - signal.mean()
+    lags = np.arange(int(0.5 * RATE_HZ), min(int(3.2 * RATE_HZ), len(signal) * 2 // 3))
+    match = np.array([unit(signal[lag:]) @ unit(signal[:-lag]) for lag in lags])
+    peaks = 1 + np.flatnonzero((match[1:-1] >= match[:-2]) & (match[1:-1] >= match[2:]))
+    if len(peaks) == 0 or match[peaks].max() <= 0:
+        return 0.0, 0.0
+    first = peaks[np.argmax(match[peaks] >= 0.7 * match[peaks].max())]
+    return float(lags[first] / RATE_HZ), float(match[first])

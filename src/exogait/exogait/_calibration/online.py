@@ -1,0 +1,82 @@
+"""Calibration while the wearer takes the first steps."""
+
+import numpy as np
+
+from exogait._calibration.frames import Calibration
+from exogait._calibration.motion import RATE_HZ
+from exogait._calibration.solve import solve
+from exogait._calibration.stretch import BLOCK_ROWS, BLOCK_S, Stretch
+from exogait._errors import ExogaitError
+from exogait._features.resample import resample
+from exogait._signals import CHANNELS, PLACEMENTS, TIME_SLACK_S, Floats, Sample, Sensors
+
+#: Short of ten seconds, so that a wearer who is told to walk for ten is served.
+READY_S = 8.0
+
+_PROVISIONAL_S = 1.4
+#: Solving takes milliseconds, so it is not repeated for every block.
+_SOLVE_EVERY_BLOCKS = 2
+
+
+class OnlineCalibrator:
+    """Until `ready`, the calibration is provisional: good enough to estimate from, not to push on."""
+
+    def __init__(self, sensors: Sensors, calibration: Calibration | None = None) -> None:
+        self._imus = sensors.intersection(PLACEMENTS)
+        self.restart()
+        if calibration is not None:
+            known = {mounting.source for mounting in calibration.segments.values()}
+            if self._imus and self._imus.isdisjoint(known):
+                raise ExogaitError(
+                    f"the calibration is of {', '.join(sorted(known)) or 'no IMU'}, but the input has "
+                    f"{', '.join(sorted(self._imus))}; calibrate with this rig"
+                )
+            self.calibration, self.ready = calibration, True
+
+    @property
+    def progress(self) -> str:
+        if self.ready:
+            qualities = (f"{name} {mounting.quality:.2f}" for name, mounting in self.calibration.segments.items())
+            return "; ".join([f"calibrated, quality {', '.join(qualities) or 'n/a'}", *self.calibration.notes])
+        if self._stretch.full:
+            return f"keep walking: {self._objection}"
+        return f"walked {self._stretch.seconds:.0f} s of {READY_S:.0f} s"
+
+    def restart(self) -> None:
+        """Forget the calibration and find it afresh."""
+        self.calibration = Calibration(segments={})
+        self.ready = not self._imus
+        self._stretch = Stretch(READY_S)
+        self._blocks_kept = 0
+        self._objection = ""
+        self.reset()
+
+    def reset(self) -> None:
+        """Time broke. The walking seen so far still counts."""
+        self._times: list[float] = []
+        self._rows: list[Floats] = []
+        self._block_start = 0.0
+
+    def step(self, sample: Sample) -> None:
+        if self.ready:
+            return
+        if self._times and not 0 < sample.time - self._times[-1] < BLOCK_S:
+            self.reset()
+        if not self._times:
+            self._block_start = sample.time
+        self._times.append(sample.time)
+        self._rows.append(sample.values[: len(CHANNELS)].copy())
+        if sample.time - self._block_start + TIME_SLACK_S >= BLOCK_S:
+            edges = np.arange(BLOCK_ROWS + 1) / RATE_HZ
+            block = resample(np.array(self._times) - self._block_start, np.array(self._rows), edges)
+            self._block_start += BLOCK_S
+            del self._times[:-2], self._rows[:-2]
+            if self._stretch.add(block):
+                self._refine()
+
+    def _refine(self) -> None:
+        self._blocks_kept += 1
+        if self._stretch.seconds < _PROVISIONAL_S or self._blocks_kept % _SOLVE_EVERY_BLOCKS == 0:
+            return
+        self.calibration, self._objection = solve(self._stretch.rows(), self._stretch.gyro_at_rest)
+        self.ready = self._stretch.full and not self._objection

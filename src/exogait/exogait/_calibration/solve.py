@@ -1,0 +1,114 @@
+"""Every IMU's mounting from one stretch of walking."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from exogait._calibration.frames import Calibration, Mounting
+from exogait._calibration.leg_frame import MEAN_ACC, LegFrame, Templates, leg_frame, shipped_templates
+from exogait._calibration.motion import RATE_HZ, band_pass, principal_axis, rhythm
+from exogait._calibration.trunk_frame import trunk_frame
+from exogait._signals import GRAVITY, PLACEMENTS, SIDES, SLOTS, Floats
+
+_LEAST_FIT = {"thigh": 0.45, "shank": 0.45, "trunk": 0.15}
+_LEAST_RHYTHM = 0.3
+_RUNNING_STRIDE_S = 0.78
+_SWAP_MARGIN = 0.15
+_LEAST_SWING_RAD_S = 0.15
+_MOST_MISSING = 0.3
+_NOTABLE_OFFSET_M_S2 = 3.5
+
+
+class Solution(NamedTuple):
+    calibration: Calibration
+    #: Why the stretch does not count as walking; "" when it does.
+    objection: str
+
+
+def solve(rows: Floats, gyro_at_rest: dict[str, Floats], templates: Templates | None = None) -> Solution:
+    """From rows of sample values at RATE_HZ. An IMU that shows no walking is left out, with a note."""
+    imus, notes = _usable_imus(rows)
+    frames = _leg_frames(imus, templates or shipped_templates(), notes)
+    if "trunk" in imus:
+        rotation, fit = trunk_frame(imus["trunk"])
+        frames["trunk"] = "trunk", LegFrame(rotation, fit, fit)
+
+    segments: dict[Any, Mounting] = {}
+    for placement, (source, found) in frames.items():
+        segment = placement.partition("_")[0]
+        if found.fit < _LEAST_FIT[segment]:
+            notes.append(f"{source} does not move as a walking {segment} does, and is left out")
+            continue
+        weights = np.hanning(len(imus[source]))  # so that the part-strides at the ends weigh nothing
+        mean = weights @ imus[source] / weights.sum()
+        offset = mean[:3] - MEAN_ACC.get(segment, np.array([0.0, 0.0, GRAVITY])) @ found.rotation
+        if np.linalg.norm(offset) > _NOTABLE_OFFSET_M_S2:
+            notes.append(f"{source} has an accelerometer offset of {np.linalg.norm(offset):.0f} m/s²")
+        segments[placement] = Mounting.model_validate(
+            {
+                "source": source,
+                "rotation": found.rotation.tolist(),
+                "acc_offset": offset.tolist(),
+                "gyro_bias": gyro_at_rest.get(source, mean[3:]).tolist(),
+                "quality": round(min(found.fit, 1.0), 3),
+            }
+        )
+    calibration = Calibration(seconds=round(len(rows) / RATE_HZ, 2), segments=segments, notes=tuple(notes))
+    return Solution(calibration, _objection(rows, imus, calibration))
+
+
+def _usable_imus(rows: Floats) -> tuple[dict[str, Floats], list[str]]:
+    imus, notes = {}, []
+    for placement in PLACEMENTS:
+        imu = rows[:, SLOTS[placement]]
+        present = np.isfinite(imu).all(axis=1)
+        if not present.any():
+            continue
+        if present.mean() < 1 - _MOST_MISSING:
+            notes.append(f"{placement} has no data for {1 - present.mean():.0%} of the walk, and is left out")
+        elif placement != "trunk" and np.linalg.norm(imu[present, 3:].std(axis=0)) < _LEAST_SWING_RAD_S:
+            notes.append(f"{placement} hardly moves, and is left out")
+        else:
+            imus[placement] = imu[present]
+    return imus, notes
+
+
+def _leg_frames(imus: dict[str, Floats], templates: Templates, notes: list[str]) -> dict[str, tuple[str, LegFrame]]:
+    """For each segment, the placement that its IMU is published as, and its frame."""
+    frames = {}
+    for side in SIDES:
+        named, crossed = {}, {}
+        for segment, other in (("thigh", "shank"), ("shank", "thigh")):
+            source = f"{segment}_{side}"
+            if source in imus:
+                named[source] = source, leg_frame(imus[source], segment, templates)
+                crossed[f"{other}_{side}"] = source, leg_frame(imus[source], other, templates)
+        gains = [b.score - a.score for (_, a), (_, b) in zip(named.values(), crossed.values(), strict=True)]
+        if len(gains) == 2 and min(gains) > 0 and np.mean(gains) > _SWAP_MARGIN:
+            notes.append(f"thigh_{side} and shank_{side} are swapped; this calibration swaps them back")
+            frames.update(crossed)
+            continue
+        for source, looks_like, gain in zip(list(named), crossed, gains, strict=True):
+            if gain > _SWAP_MARGIN:
+                notes.append(f"{source} moves like {looks_like}, and is left out: check where it is strapped")
+                del named[source]
+        frames.update(named)
+    return frames
+
+
+def _objection(rows: Floats, imus: dict[str, Floats], calibration: Calibration) -> str:
+    if not calibration.segments:
+        return "; ".join(calibration.notes) or "no IMU gives data"
+    sources = [mounting.source for mounting in calibration.segments.values() if mounting.source != "trunk"]
+    gyros = [band_pass(imus[source]).gyro for source in sources]
+    swings = [gyro @ principal_axis(gyro) for gyro in gyros]
+    hips = (rows[:, SLOTS[f"hip_{side}"].start] for side in SIDES)
+    swings += [np.diff(angle) for angle in hips if np.isfinite(angle).all()]
+    if not swings:  # the trunk alone repeats at each step, which says nothing of the stride
+        return ""
+    stride_s, strength = max(map(rhythm, swings), key=lambda found: found[1])
+    if strength < _LEAST_RHYTHM:
+        return "the movement has no steady rhythm"
+    if stride_s < _RUNNING_STRIDE_S:
+        return f"a stride takes {stride_s:.2f} s, which is running"
+    return ""
