@@ -1,0 +1,23 @@
+"""The gait events that a phase can count from, and the way from one to another."""
+
+from exogait._errors import ExogaitError
+from exogait._signals import WALKING_MODES
+
+#: Each event's place in the stride, counted from heel strike.
+_EVENT_PHASE = {
+    "heel_strike": dict.fromkeys(WALKING_MODES, 0.0),
+    "toe_off": dict.fromkeys(WALKING_MODES, 0.6),
+    "peak_hip_extension": dict.fromkeys(WALKING_MODES, 0.53),
+}
+ORIGINS = tuple(_EVENT_PHASE)
+
+
+def convert_phase(phase: float, source: str, target: str, mode: str) -> float:
+    """Count from `target` a phase that counts from `source`, in a walking mode."""
+    try:
+        return (phase + _EVENT_PHASE[source][mode] - _EVENT_PHASE[target][mode]) % 1.0
+    except KeyError:
+        raise ExogaitError(
+            f"a phase counted from `{source}` cannot be converted to one counted from `{target}` in `{mode}`;"
+            f" the origins are {', '.join(ORIGINS)}, in the walking modes"
+        ) from None

@@ -1,0 +1,31 @@
+format_version: 1
+description: ''
+joint: ankle
+origin: heel_strike
+body_mass_kg: 70.0
+modes:
+  level_walk:
+    peak_nm: 4.5
+    opposing_share: 1.0
+    gaussians:
+    - {height: 0.5948, centre: 0.0203, width: 0.1125}
+    - {height: 0.9483, centre: 0.6096, width: 0.0801}
+    - {height: -2.2428, centre: 0.7022, width: 0.23}
+    - {height: 1.9765, centre: 0.7684, width: 0.1331}
+  stair_ascent:
+    peak_nm: 6.0
+    opposing_share: 1.0
+    gaussians:
+    - {height: -0.46, centre: 0.266, width: 0.1909}
+    - {height: -0.9315, centre: 0.5794, width: 0.1045}
+    - {height: 0.3941, centre: 0.6891, width: 0.0693}
+    - {height: 0.1532, centre: 0.9945, width: 0.0917}
+  stair_descent:
+    peak_nm: 3.0
+    opposing_share: 1.0
+    gaussians:
+    - {height: -0.5823, centre: 0.0693, width: 0.1016}
+    - {height: -1.1592, centre: 0.601, width: 0.2891}
+    - {height: 0.6894, centre: 0.6684, width: 0.0849}
+    - {height: 0.836, centre: 0.8643, width: 0.1387}
+    - {height: 0.4025, centre: 0.9903, width: 0.0455}
