@@ -1,36 +1,65 @@
-"""Opening a recording."""
+"""Opening a recording: a table with exogait's column names, or a bag."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-import numpy as np
-import pyarrow.parquet as pq
-
+from exogait._drivers.rig import Rig
+from exogait._errors import ExogaitError
+from exogait._recordings.kinds import kind_of
+from exogait._recordings.limits import check_rate, check_rows
+from exogait._recordings.native import NativeTable, find_header
 from exogait._recordings.recording import Recording
-from exogait._signals import CHANNELS, SLOTS, channel_names
+from exogait._recordings.tables.table import open_table
+from exogait._text import quoted
 
 
-def read_recording(path: Path) -> Recording:
-    table = pq.read_table(path)
-    names = set(table.column_names)
-    sensors = frozenset(
-        {sensor for sensor, slot in SLOTS.items() if CHANNELS[slot.start] in names}
-        | {name for name in names if name.startswith("emg_")}
-    )
-    values = np.full((len(table), len(channel_names(sensors))), np.nan)
-    for i, name in enumerate(channel_names(sensors)):
-        if name in names:
-            values[:, i] = table[name].to_numpy()
-    truth = {
-        name: table[name].fill_null("").to_numpy().astype(str)
-        if name == "true_mode"
-        else table[name].to_numpy().astype(float)
-        for name in names
-        if name.startswith("true_")
-    }
-    return Recording(sensors, table["time"].to_numpy(), values, truth)
+def read_recording(path: Path, rig: Rig | None = None) -> Recording:
+    return gather(path, _chunks(path, rig, in_memory=True))
 
 
-def read_chunks(path: Path) -> Iterator[Recording]:
-    """The recording in consecutive pieces."""
-    yield read_recording(path)
+def read_chunks(path: Path, rig: Rig | None = None) -> Iterator[Recording]:
+    """The recording in consecutive pieces, at least one. A rig picks its sensors, and a bag's topics."""
+    return _chunks(path, rig, in_memory=False)
+
+
+def gather(path: Path, chunks: Iterable[Recording]) -> Recording:
+    pieces, rows = [], 0
+    for piece in chunks:
+        pieces.append(piece)
+        rows += len(piece.time)
+        check_rows(path, rows)
+    return Recording.joined(pieces)
+
+
+def _chunks(path: Path, rig: Rig | None, in_memory: bool) -> Iterator[Recording]:
+    if kind_of(path) == "bag":
+        from exogait._recordings.bags.read import bag_chunks  # rosbags is slow to import
+
+        chunks = bag_chunks(path, rig)
+    else:
+        chunks = _table_chunks(path, rig, in_memory)
+    first = next(chunks)
+    if len(first.time) > 10:
+        check_rate(path, first.rate_hz, "time must be in seconds, or name its unit: `time (ms)`")
+    yield first
+    yield from chunks
+
+
+def _table_chunks(path: Path, rig: Rig | None, in_memory: bool) -> Iterator[Recording]:
+    table = open_table(path)
+    if in_memory:
+        check_rows(path, table.rows)
+    header = find_header(table)
+    if header is None:
+        names = max(reversed(table.heading), key=len, default=None)
+        found = f"its header is {quoted(', '.join(names))}" if names else "it has no header"
+        raise ExogaitError(
+            f"{path} has no sensor column such as `shank_left_acc_x` or `hip_right_angle`: {found}. "
+            "`exogait convert` makes a recording from a maker's export"
+        )
+    for chunk in NativeTable(table, header).chunks():
+        if rig and not rig.sensors & chunk.sensors:
+            raise ExogaitError(
+                f"{path} has none of the rig's sensors, only {', '.join(sorted(chunk.sensors))}"
+            )
+        yield chunk.only(rig.sensors) if rig else chunk

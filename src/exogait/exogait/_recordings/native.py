@@ -1,0 +1,111 @@
+"""Tables whose columns have exogait's own names."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exogait._errors import ExogaitError
+from exogait._recordings.recording import Recording, sensors_in
+from exogait._recordings.tables.cells import MISSING, count_values
+from exogait._recordings.tables.table import Block, Table
+from exogait._recordings.units import Quantity, Unit, find_unit, split_unit
+from exogait._signals import CHANNELS, SLOTS
+from exogait._text import quoted, snake_case
+
+TRUTH = ("true_mode", "true_phase_left", "true_phase_right", "true_slope")
+_BY_LETTERS = {name.replace("_", ""): name for name in ("time", *CHANNELS, *TRUTH)}
+
+
+def column_name(label: str) -> str | None:
+    """The name of the column that a label spells, in any letter case and spacing."""
+    name = snake_case(label)
+    if re.fullmatch(r"emg_(left|right)_[a-z0-9_]+", name):
+        return name
+    return _BY_LETTERS.get(name.replace("_", ""))
+
+
+def quantity_of(name: str) -> Quantity | None:
+    endings: dict[str, Quantity] = {
+        r"^time$": "time",
+        r"_acc_.$": "acc",
+        r"_gyro_.$|_velocity$": "gyro",
+        r"_angle$|^true_slope$": "angle",
+    }
+    return next((quantity for ending, quantity in endings.items() if re.search(ending, name)), None)
+
+
+def find_header(table: Table) -> int | None:
+    """The row of the heading that names a sensor's column as a recording does."""
+    for i in reversed(range(len(table.heading))):
+        if any(column_name(split_unit(cell)[0]) in CHANNELS for cell in table.heading[i]):
+            return i
+    return None
+
+
+class NativeTable:
+    def __init__(self, table: Table, header: int) -> None:
+        self.table = table
+        self._labels = list(table.heading[header])
+        while not self._labels[-1].strip():
+            self._labels.pop()
+        below = table.heading[header + 1 :]
+        if stray := next(filter(count_values, below), None):
+            raise ExogaitError(f"{table.path}: the row {quoted(' '.join(stray))} is neither units nor data")
+        self._columns: dict[str, int] = {}
+        #: The units that the header states, by column.
+        self.units: dict[str, Unit] = {}
+        for i, label in enumerate(self._labels):
+            bare, unit = (label, None) if column_name(label) else split_unit(label)
+            if name := column_name(bare):
+                stated = [unit, *(find_unit(row[i]) for row in below if i < len(row))]
+                self._add(name, i, next(filter(None, stated), None))
+        self.ignored = [label for i, label in enumerate(self._labels) if i not in self._columns.values()]
+        for sensor in sorted(sensors_in(self._columns) & SLOTS.keys()):
+            for name in CHANNELS[SLOTS[sensor]]:
+                if name not in self._columns and not name.endswith("_velocity"):
+                    raise ExogaitError(f"{table.path} has columns of {sensor} but lacks `{name}`")
+
+    @property
+    def has_time(self) -> bool:
+        return "time" in self._columns
+
+    def _add(self, name: str, column: int, unit: Unit | None) -> None:
+        place = f"{self.table.path}, column {column + 1}"
+        if name in self._columns:
+            raise ExogaitError(f"{place}: `{name}` is also column {self._columns[name] + 1}")
+        self._columns[name] = column
+        if unit and quantity_of(name):
+            if unit.quantity != quantity_of(name):
+                raise ExogaitError(f"{place}: `{name}` cannot be in {unit.name}")
+            self.units[name] = unit
+
+    def chunks(self, rate_hz: float | None = None) -> Iterator[Recording]:
+        """`rate_hz` stands in for a time column that is missing."""
+        if not self.has_time and rate_hz is None:
+            raise ExogaitError(
+                f"{self.table.path} has no `time` column; `exogait convert --rate HZ` adds one"
+            )
+        rows = 0
+        for block in self.table.blocks(self._labels):
+            columns = {name: self._read(block, name) for name in self._columns}
+            count = len(next(iter(columns.values())))
+            if rate_hz and not self.has_time:
+                columns["time"] = (rows + np.arange(count)) / rate_hz
+            rows += count
+            yield Recording.from_columns(columns)
+
+    def _read(self, block: Block, name: str) -> NDArray[Any]:
+        if name == "true_mode":
+            labels, rows = np.unique(block.texts(self._columns[name]), return_inverse=True)
+            return np.array(["" if label.lower() in MISSING else snake_case(label) for label in labels])[rows]
+        values = block.numbers(self._columns[name])
+        if name in self.units:
+            values = values * self.units[name].to_si
+        if name == "time":
+            return values
+        # Single precision, so that a table gives the same result as text and as 32-bit Parquet.
+        with np.errstate(over="ignore"):
+            return values.astype(np.float32).astype(float)

@@ -1,0 +1,41 @@
+"""What the pipeline makes of a recording, as the columns that `exogait run` writes."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exogait._pipeline import Pipeline, Step
+from exogait._recordings.recording import Recording
+from exogait._signals import MODES, SIDES
+
+
+def _both(name: str) -> tuple[str, ...]:
+    return tuple(f"{name}_{side}" for side in SIDES)
+
+
+#: After `time`, in the order of `_row`.
+COLUMNS = (
+    *("mode", *_both("phase"), *_both("phase_ahead"), "slope", *_both("torque"), "fault", "warning"),
+    *(*_both("phase_rate"), *_both("confidence"), *(f"probability_{mode}" for mode in MODES)),
+)
+_TEXT_COLUMNS = ("mode", "fault", "warning")
+
+
+def run_pipeline(pipeline: Pipeline, recording: Recording) -> dict[str, NDArray[Any]]:
+    """One row for each of the recording's. The pipeline keeps its state, so a recording may come in pieces."""
+    rows = [_row(pipeline.step(sample)) for sample in recording.samples()]
+    return {"time": recording.time} | {
+        name: np.array(cells, object if name in _TEXT_COLUMNS else float)
+        for name, cells in zip(COLUMNS, zip(*rows, strict=True), strict=True)
+    }
+
+
+def _row(step: Step) -> tuple[str | float, ...]:
+    mode, command = step.mode, step.command
+    left, right = step.phase.legs
+    return (
+        *(mode.mode, left.phase, right.phase, left.ahead, right.ahead, mode.slope_rad, *command.torque_nm),
+        *(" ".join(command.faults), " ".join(command.warnings)),
+        *(left.rate_hz, right.rate_hz, left.confidence, right.confidence, *mode.probabilities),
+    )

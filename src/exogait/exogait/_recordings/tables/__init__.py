@@ -1,0 +1,1 @@
+"""Tables as text, xlsx or Parquet, whatever their columns mean."""

@@ -1,0 +1,38 @@
+"""What a cell of text holds."""
+
+import re
+from collections.abc import Sequence
+from math import nan
+
+#: A row's number in its file, and its cells.
+Row = tuple[int, list[str]]
+
+COMMENT_MARKS = ("#", "//", "%", "```")
+MISSING = frozenset({"", "-", "na", "n/a", "#n/a", "<na>", "null", "none", "nan", "-nan(ind)", "nat"})
+
+_VALUE = re.compile(r"[-+−]?(\d+([.,]\d+)?|\d*\.\d*\d|\d+\.)(e[-+]?\d+)?|[-+]?(nan|inf)", re.IGNORECASE)
+_CLOCK = re.compile(r"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T_]+)?\d\d?:\d\d?[:.,]\d[\d.,:+\-Z ]*([AP]M)?")
+
+
+def to_number(cell: str, decimal_comma: bool = True) -> float:
+    text = cell.strip().replace("−", "-")
+    if text.casefold() in MISSING:
+        return nan
+    return float(text.replace(",", ".") if decimal_comma else text)
+
+
+def count_values(cells: Sequence[str]) -> int:
+    """How many cells hold a number or a time of day."""
+    return sum(1 for cell in map(str.strip, cells) if _VALUE.fullmatch(cell) or _CLOCK.fullmatch(cell))
+
+
+def count_words(cells: Sequence[str]) -> int:
+    """How many cells hold something else."""
+    filled = [cell for cell in cells if cell.strip().casefold() not in MISSING]
+    return len(filled) - count_values(filled)
+
+
+def is_comment(cells: Sequence[str]) -> bool:
+    """A spreadsheet's error, such as `#DIV/0!` or `#N/A`, is a cell and not a comment."""
+    first = cells[0].strip()
+    return first.startswith(COMMENT_MARKS) and not re.fullmatch(r"#[A-Z/0]+[!?]|#N/A|#+", first)

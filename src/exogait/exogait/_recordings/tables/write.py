@@ -1,0 +1,59 @@
+"""Writing columns as CSV or Parquet, piece by piece."""
+
+import csv
+from collections.abc import Iterable
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exogait._errors import ExogaitError
+from exogait._recordings.recording import Columns
+
+TABLE_SUFFIXES = (".csv", ".parquet")
+
+
+def check_table_name(path: Path) -> None:
+    if path.suffix.lower() not in TABLE_SUFFIXES:
+        raise ExogaitError(f"{path}: the output's name must end in {' or '.join(TABLE_SUFFIXES)}")
+
+
+def write_table(path: Path, pieces: Iterable[Columns]) -> None:
+    """NaN and "" become empty cells. There must be at least one piece."""
+    pieces = iter(pieces)
+    first = next(pieces)
+    write = _write_csv if path.suffix.lower() == ".csv" else _write_parquet
+    write(path, first, chain([first], pieces))
+
+
+def _write_csv(path: Path, first: Columns, pieces: Iterable[Columns]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(first)
+        for piece in pieces:
+            writer.writerows(zip(*map(_as_text, piece.values()), strict=True))
+
+
+def _as_text(column: NDArray[Any]) -> list[str]:
+    return (
+        np.where(np.isnan(column), "", column.astype(str)) if column.dtype.kind == "f" else column
+    ).tolist()
+
+
+def _write_parquet(path: Path, first: Columns, pieces: Iterable[Columns]) -> None:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    schema = pa.schema(
+        (name, pa.from_numpy_dtype(column.dtype) if column.dtype.kind == "f" else pa.string())
+        for name, column in first.items()
+    )
+    with path.open("wb") as file, pq.ParquetWriter(file, schema, compression="zstd") as writer:
+        for piece in pieces:
+            arrays = [
+                pa.array(column, field.type, np.isnan(column) if column.dtype.kind == "f" else column == "")
+                for field, column in zip(schema, piece.values(), strict=True)
+            ]
+            writer.write_batch(pa.record_batch(arrays, schema=schema))
