@@ -72,6 +72,8 @@ class Context(NamedTuple):
     warnings: tuple[str, ...] = ()
     #: rad/s in the order of JOINTS, flexion positive: from the encoder, or else from the IMUs.
     joint_velocity: tuple[float, ...] = (nan,) * len(JOINTS)
+    #: The legs have stopped moving, whatever the estimator makes of it.
+    still: bool = False
 
 
 class Features(NamedTuple):

@@ -10,9 +10,11 @@ from exogait._calibration.motion import RATE_HZ, band_pass, principal_axis, rhyt
 from exogait._calibration.trunk_frame import trunk_frame
 from exogait._signals import GRAVITY, PLACEMENTS, SIDES, SLOTS, Floats
 
-_LEAST_FIT = {"thigh": 0.45, "shank": 0.45, "trunk": 0.15}
+_LEAST_FIT = {"thigh": 0.4, "shank": 0.4, "trunk": 0.15}
 _LEAST_RHYTHM = 0.3
-_RUNNING_STRIDE_S = 0.78
+_RUNNING_STRIDE_S = 0.75
+#: Sitting down and rising fit the templates passably, so a slow or uneven rhythm must fit them clearly.
+_SLOW_STRIDE_S, _EVEN_RHYTHM, _CLEAR_FIT = 2.2, 0.5, 0.62
 _SWAP_MARGIN = 0.15
 _LEAST_SWING_RAD_S = 0.15
 _MOST_MISSING = 0.3
@@ -97,18 +99,20 @@ def _leg_frames(imus: dict[str, Floats], templates: Templates, notes: list[str])
 
 
 def _objection(rows: Floats, imus: dict[str, Floats], calibration: Calibration) -> str:
-    if not calibration.segments:
-        return "; ".join(calibration.notes) or "no IMU gives data"
-    sources = [mounting.source for mounting in calibration.segments.values() if mounting.source != "trunk"]
-    gyros = [band_pass(imus[source]).gyro for source in sources]
+    legs = [mounting for mounting in calibration.segments.values() if mounting.source != "trunk"]
+    gyros = [band_pass(imus[mounting.source]).gyro for mounting in legs]
     swings = [gyro @ principal_axis(gyro) for gyro in gyros]
     hips = (rows[:, SLOTS[f"hip_{side}"].start] for side in SIDES)
     swings += [np.diff(angle) for angle in hips if np.isfinite(angle).all()]
-    if not swings:  # the trunk alone repeats at each step, which says nothing of the stride
-        return ""
+    if not swings:
+        trunk_alone = set(imus) == set(calibration.segments) == {"trunk"}  # it has a step but no stride
+        return "" if trunk_alone else "; ".join(calibration.notes) or "no IMU gives data"
     stride_s, strength = max(map(rhythm, swings), key=lambda found: found[1])
     if strength < _LEAST_RHYTHM:
         return "the movement has no steady rhythm"
     if stride_s < _RUNNING_STRIDE_S:
         return f"a stride takes {stride_s:.2f} s, which is running"
+    doubtful = stride_s > _SLOW_STRIDE_S or strength < _EVEN_RHYTHM
+    if legs and doubtful and max(mounting.quality for mounting in legs) < _CLEAR_FIT:
+        return "the legs move, but not as in walking"
     return ""
