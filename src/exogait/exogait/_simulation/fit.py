@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from exogait._errors import ExogaitError
@@ -151,7 +152,7 @@ def _matching_frames(series: Floats, target: Floats) -> Floats:
     return turn
 
 
-def _exponent(legs: list[Strides], channels: Floats) -> float:
+def _exponent(legs: list[Strides], channels: NDArray[np.bool_]) -> float:
     rates = np.concatenate([leg.rate_hz for leg in legs])
     swings = np.concatenate([np.linalg.norm(leg.series[:, 1:, channels], axis=(1, 2)) for leg in legs])
     return round(float(np.polyfit(np.log(rates), np.log(swings), 1)[0]), 2)
