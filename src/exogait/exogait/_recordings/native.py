@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exogait._errors import ExogaitError
-from exogait._recordings.recording import Recording, sensors_in
+from exogait._recordings.limits import MIN_RATE_HZ
+from exogait._recordings.recording import Recording, sensors_in, typical_step
 from exogait._recordings.tables.cells import MISSING, count_values
 from exogait._recordings.tables.table import Block, Table
 from exogait._recordings.units import Quantity, Unit, find_unit, split_unit
@@ -35,6 +36,11 @@ def quantity_of(name: str) -> Quantity | None:
         r"_angle$|^true_slope$": "angle",
     }
     return next((quantity for ending, quantity in endings.items() if re.search(ending, name)), None)
+
+
+def mode_labels(cells: list[str]) -> NDArray[np.str_]:
+    labels, rows = np.unique(cells, return_inverse=True)
+    return np.array(["" if label.lower() in MISSING else snake_case(label) for label in labels])[rows]
 
 
 def find_header(table: Table) -> int | None:
@@ -82,25 +88,26 @@ class NativeTable:
                 raise ExogaitError(f"{place}: `{name}` cannot be in {unit.name}")
             self.units[name] = unit
 
-    def chunks(self, rate_hz: float | None = None) -> Iterator[Recording]:
-        """`rate_hz` stands in for a time column that is missing."""
-        if not self.has_time and rate_hz is None:
+    def chunks(self) -> Iterator[Recording]:
+        if not self.has_time:
             raise ExogaitError(
                 f"{self.table.path} has no `time` column; `exogait convert --rate HZ` adds one"
             )
-        rows = 0
         for block in self.table.blocks(self._labels):
-            columns = {name: self._read(block, name) for name in self._columns}
-            count = len(next(iter(columns.values())))
-            if rate_hz and not self.has_time:
-                columns["time"] = (rows + np.arange(count)) / rate_hz
-            rows += count
-            yield Recording.from_columns(columns)
+            yield Recording.from_columns({name: self._read(block, name) for name in self._columns})
+
+    def has_seconds(self) -> bool:
+        """Whether its time can be taken as it stands, and needs no `exogait convert`."""
+        if not self.has_time:
+            return False
+        block = next(self.table.blocks(self._labels))
+        if ":" in block.texts(self._columns["time"])[0]:
+            return False
+        return not typical_step(self._read(block, "time")) > 1.001 / MIN_RATE_HZ
 
     def _read(self, block: Block, name: str) -> NDArray[Any]:
         if name == "true_mode":
-            labels, rows = np.unique(block.texts(self._columns[name]), return_inverse=True)
-            return np.array(["" if label.lower() in MISSING else snake_case(label) for label in labels])[rows]
+            return mode_labels(block.texts(self._columns[name]))
         values = block.numbers(self._columns[name])
         if name in self.units:
             values = values * self.units[name].to_si

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -79,3 +79,11 @@ class Recording:
             if sensors_in([name]) <= self.sensors and not unmeasured:
                 columns[name] = column
         return columns | self.truth
+
+
+class Imported(NamedTuple):
+    recording: Recording
+    #: What was assumed on the way, one line each.
+    notes: list[str]
+    #: The file's own name for each IMU that was given a placement only so that it can be checked.
+    stand_ins: dict[str, str]

@@ -1,1 +1,1 @@
-"""Self-contained HTML pages."""
+"""Reports and pictures of a walk."""
