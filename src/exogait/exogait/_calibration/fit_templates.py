@@ -70,5 +70,9 @@ def _regress(pairs: list[tuple[Floats, Floats]]) -> Floats:
 
 if __name__ == "__main__":
     folders = sorted(folder for folder in Path(sys.argv[1]).iterdir() if folder.is_dir())
-    fitted = fit_templates([read_recording(path) for path in sorted(folder.glob("*.parquet"))] for folder in folders)
-    TEMPLATES_FILE.write_text(json.dumps({name: rows.round(2).tolist() for name, rows in fitted.items()}) + "\n")
+    fitted = fit_templates(
+        [read_recording(path) for path in sorted(folder.glob("*.parquet"))] for folder in folders
+    )
+    TEMPLATES_FILE.write_text(
+        json.dumps({name: rows.round(2).tolist() for name, rows in fitted.items()}) + "\n"
+    )

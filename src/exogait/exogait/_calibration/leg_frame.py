@@ -14,7 +14,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exogait._calibration.motion import RATE_HZ, Motion, across, band_pass, frame, integrate, principal_axis, unit
+from exogait._calibration.motion import (
+    RATE_HZ,
+    Motion,
+    across,
+    band_pass,
+    frame,
+    integrate,
+    principal_axis,
+    unit,
+)
 from exogait._signals import Floats
 
 TEMPLATES_FILE = Path(__file__).with_name("templates.json")

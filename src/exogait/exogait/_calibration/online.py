@@ -36,8 +36,12 @@ class OnlineCalibrator:
     @property
     def progress(self) -> str:
         if self.ready:
-            qualities = (f"{name} {mounting.quality:.2f}" for name, mounting in self.calibration.segments.items())
-            return "; ".join([f"calibrated, quality {', '.join(qualities) or 'n/a'}", *self.calibration.notes])
+            qualities = (
+                f"{name} {mounting.quality:.2f}" for name, mounting in self.calibration.segments.items()
+            )
+            return "; ".join(
+                [f"calibrated, quality {', '.join(qualities) or 'n/a'}", *self.calibration.notes]
+            )
         if self._stretch.full:
             return f"keep walking: {self._objection}"
         return f"walked {self._stretch.seconds:.0f} s of {READY_S:.0f} s"

@@ -75,7 +75,9 @@ def _usable_imus(rows: Floats) -> tuple[dict[str, Floats], list[str]]:
     return imus, notes
 
 
-def _leg_frames(imus: dict[str, Floats], templates: Templates, notes: list[str]) -> dict[str, tuple[str, LegFrame]]:
+def _leg_frames(
+    imus: dict[str, Floats], templates: Templates, notes: list[str]
+) -> dict[str, tuple[str, LegFrame]]:
     """For each segment, the placement that its IMU is published as, and its frame."""
     frames = {}
     for side in SIDES:

@@ -44,7 +44,9 @@ def walking_calibrations(recording: Recording, seconds: float = WALK_S) -> Itera
 
 def require_imus(recording: Recording) -> None:
     if recording.sensors.isdisjoint(PLACEMENTS):
-        raise ExogaitError(f"there is no IMU to calibrate: the recording has {', '.join(sorted(recording.sensors))}")
+        raise ExogaitError(
+            f"there is no IMU to calibrate: the recording has {', '.join(sorted(recording.sensors))}"
+        )
 
 
 def even_rows(recording: Recording) -> Floats:

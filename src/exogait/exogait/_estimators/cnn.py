@@ -1,0 +1,127 @@
+"""The default estimator: a convolutional network for the mode, and one with a phase head for each mode."""
+
+from math import atan2, exp, isfinite, nan, tau
+from pathlib import Path
+
+import numpy as np
+from pydantic import Field, ValidationError
+
+from exogait._config import Config
+from exogait._errors import ExogaitError
+from exogait._estimators.card import CARD_FILE, Card
+from exogait._estimators.mode_filter import ModeFilter
+from exogait._estimators.network import Network
+from exogait._features.cnn_window import CnnWindow
+from exogait._signals import (
+    PLACEMENTS,
+    WALKING_MODES,
+    Features,
+    LegPhase,
+    ModeEstimate,
+    Origin,
+    PhaseEstimate,
+    Sensors,
+)
+
+MODE_FILE, PHASE_FILE = "mode.onnx", "phase.onnx"
+HIPS = ("hip_left", "hip_right")
+LEG_INPUTS = PLACEMENTS[:4]
+HIP_INPUTS = ("trunk", *HIPS)
+
+#: Below this chance that the wearer is walking, there is no phase.
+_LEAST_WALKING = 0.05
+#: Confidence is the chance of an error under this, in per cent of a stride.
+_TOLERANCE_PCT = 10.0
+#: The network learns its error on wearers that it knows; on new ones the error is this much larger.
+_NEW_WEARER_ERROR = 1.3
+
+
+class CnnOptions(Config):
+    """The `settings` of a card."""
+
+    slope: bool = False
+    #: The time constant with which the mode follows the network.
+    smoothing_s: float = Field(default=0.1, gt=0, le=5)
+    #: The same for the slope, and for the choice between level ground and a ramp.
+    slope_smoothing_s: float = Field(default=0.1, gt=0, le=5)
+
+
+class Cnn:
+    def __init__(self, folder: Path, card: Card, sensors: Sensors) -> None:
+        if card.sensors not in (LEG_INPUTS, HIP_INPUTS):
+            raise ExogaitError(f"{folder / CARD_FILE}: the sensors are not those of a `cnn` model")
+        try:
+            self._options = CnnOptions.model_validate(card.settings)
+        except ValidationError as error:
+            first = error.errors()[0]
+            raise ExogaitError(f"{folder / CARD_FILE}: settings.{first['loc'][0]}: {first['msg']}") from error
+        self._folder, self._card = folder, card
+        self.origin: Origin = card.origin
+        self.inputs = sensors.intersection(card.sensors)
+
+    def suffices(self, usable: Sensors) -> bool:
+        return (
+            usable.issuperset(HIPS) if self._card.sensors == HIP_INPUTS else not usable.isdisjoint(LEG_INPUTS)
+        )
+
+    def window(self) -> CnnWindow:
+        return CnnWindow(self._card.sensors, self.inputs)
+
+    def classifier(self) -> "CnnClassifier":
+        return CnnClassifier(Network(self._folder / MODE_FILE), self._options)
+
+    def regressor(self) -> "CnnRegressor":
+        return CnnRegressor(Network(self._folder / PHASE_FILE), self.origin)
+
+
+class CnnClassifier:
+    def __init__(self, network: Network, options: CnnOptions) -> None:
+        self._network, self._has_slope = network, options.slope
+        self._filter = ModeFilter(options.smoothing_s, options.slope_smoothing_s)
+
+    def reset(self) -> None:
+        self._filter.reset()
+
+    def step(self, features: Features) -> ModeEstimate:
+        outputs = self._network(features.window)[0][0].tolist() if len(features.window) else [nan]
+        if not isfinite(sum(outputs)):
+            self.reset()
+            return ModeEstimate()
+        *logits, slope_rad = outputs
+        top = max(logits)
+        odds = [exp(logit - top) for logit in logits]
+        total = sum(odds)
+        chances = [each / total for each in odds]
+        return self._filter.step(features.context.time, chances, slope_rad if self._has_slope else nan)
+
+
+class CnnRegressor:
+    """The heads are blended by the modes' probabilities, so a change of mode puts no step in the phase."""
+
+    def __init__(self, network: Network, origin: Origin) -> None:
+        self._network, self._origin = network, origin
+
+    def reset(self) -> None:
+        """It keeps nothing between samples."""
+
+    def step(self, features: Features, mode: ModeEstimate) -> PhaseEstimate:
+        walking = sum(mode.probabilities[1 : 1 + len(WALKING_MODES)])
+        if walking < _LEAST_WALKING or not len(features.window):
+            return PhaseEstimate(self._origin, mode.mode)
+        outputs = self._network(features.window, np.array([mode.probabilities], np.float32))[0][0].tolist()
+        if not isfinite(sum(outputs)):
+            return PhaseEstimate(self._origin, mode.mode)
+        return PhaseEstimate(
+            self._origin, mode.mode, (_leg(outputs[:6], walking), _leg(outputs[6:], walking))
+        )
+
+
+def _leg(outputs: list[float], walking: float) -> LegPhase:
+    cos, sin, cos_ahead, sin_ahead, rate_less_one, log_error_pct = outputs
+    error_pct = _NEW_WEARER_ERROR * exp(min(max(log_error_pct, -5.0), 5.0))
+    confidence = min(walking, 1.0) * (1.0 - exp(-_TOLERANCE_PCT / error_pct))
+    return LegPhase(_phase(cos, sin), max(1.0 + rate_less_one, 0.0), _phase(cos_ahead, sin_ahead), confidence)
+
+
+def _phase(cos: float, sin: float) -> float:
+    return (atan2(sin, cos) / tau + 1.0) % 1.0

@@ -1,0 +1,1 @@
+"""Training the default estimator: tracks -> crops -> augment -> model -> fit -> onnx_files."""
