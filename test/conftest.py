@@ -14,3 +14,13 @@ def data():
         pytest.skip("needs real recordings: set EXOGAIT_DATA to their folder")
     assert Path(folder).is_dir(), f"EXOGAIT_DATA={folder} is not a folder"
     return Path(folder)
+
+
+@pytest.fixture
+def ros(tmp_path_factory):
+    """Real nodes on a DDS domain of their own; see ros_harness.py."""
+    from ros_harness import Harness
+
+    harness = Harness(tmp_path_factory.mktemp("ros"))
+    yield harness
+    harness.close()

@@ -1,0 +1,22 @@
+SHELL := bash
+IN_ENV := source ./env.sh &&
+
+.PHONY: setup demo test clean
+
+setup:
+	@scripts/setup.sh
+
+demo: setup
+	@mkdir -p out && rm -rf out/demo
+	@$(IN_ENV) python -m exogait_ros.up duration:=55 armed:=true compare:=tbe monitor:=true record:=out/demo
+	@$(IN_ENV) exogait report out/demo -o out/demo.html
+
+test:
+	@scripts/setup.sh test
+	$(IN_ENV) ruff check
+	$(IN_ENV) ruff format --check
+	$(IN_ENV) mypy src/exogait/exogait src/exogait_ros/exogait_ros launch/*.py
+	$(IN_ENV) python -m pytest
+
+clean:
+	rm -rf .venv build install log out

@@ -1,0 +1,1 @@
+"""The ROS 2 nodes of exogait: thin shells around the stages of the library."""

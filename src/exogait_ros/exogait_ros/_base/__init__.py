@@ -1,0 +1,1 @@
+"""What every node stands on: topics, parameters, the event loop and the process."""

@@ -1,0 +1,131 @@
+"""The event loop of a node.
+
+rclpy's executors build a new wait set two or three times for each message, which takes longer than a stage
+does. This one keeps its wait set and serves the control path itself. Services, clients, ROS timers and
+ordinary subscriptions still go through the stock executor.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from operator import itemgetter
+from time import monotonic
+from typing import Any
+
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.impl.implementation_singleton import rclpy_implementation
+from rclpy.node import Node
+from rclpy.subscription import Subscription
+
+_LONGEST_WAIT_S = 1.0
+
+
+@dataclass(eq=False)
+class Inbox:
+    """A subscription to raw bytes."""
+
+    subscription: Subscription
+    #: When its waiting messages were sent over a longer span than this, only the newest is kept.
+    max_lag_ns: float
+    dropped: int = 0
+
+
+@dataclass(eq=False)
+class Alarm:
+    """A callback on the steady clock. Setting `due`, from the loop's thread, moves its next call."""
+
+    callback: Callable[[], None]
+    period_s: float
+    #: On the scale of `time.monotonic`.
+    due: float
+
+
+class Loop(SingleThreadedExecutor):
+    def __init__(self, node: Node, inboxes: list[Inbox], alarms: list[Alarm]) -> None:
+        super().__init__(context=node.context)
+        self._node, self._inboxes, self._alarms = node, inboxes, alarms
+        self._bell = node.create_guard_condition(lambda: None)
+        self._stopping = False
+        self._changed = True
+        self.add_node(node)
+
+    def wake(self) -> None:
+        """rclpy calls this whenever the node gains or loses an entity."""
+        self._changed = True
+        super().wake()
+
+    def stop(self) -> None:
+        """End `spin`, from any thread."""
+        self._stopping = True
+        self._bell.trigger()
+
+    def spin(self) -> None:
+        while not self._stopping:
+            self._changed = False
+            self._spin_until_changed()
+
+    def _spin_until_changed(self) -> None:
+        node, alarms = self._node, self._alarms
+        inboxes = {inbox.subscription.handle.pointer: inbox for inbox in self._inboxes}
+        subscriptions = list(node.subscriptions)
+        others = {"guard_condition": node.guards, "timer": node.timers}
+        others |= {"client": node.clients, "service": node.services}
+        entities = {kind: list(group) for kind, group in {"subscription": subscriptions, **others}.items()}
+        wait_set = rclpy_implementation.WaitSet(*map(len, entities.values()), 0, node.context.handle)
+        additions = [
+            (getattr(wait_set, f"add_{kind}"), entity.handle)
+            for kind in entities
+            for entity in entities[kind]
+        ]
+        other_kinds = [kind for kind in others if entities[kind]]
+        while not (self._stopping or self._changed):
+            wait_set.clear_entities()
+            for add, handle in additions:
+                add(handle)
+            now = monotonic()
+            wait_s = min([alarm.due - now for alarm in alarms], default=_LONGEST_WAIT_S)
+            wait_set.wait(int(min(max(wait_s, 0.0), _LONGEST_WAIT_S) * 1e9))
+            if self._stopping:
+                return
+            ready = wait_set.get_ready_entities("subscription")
+            ours = [inboxes[pointer] for pointer in ready if pointer in inboxes]
+            if ours:
+                self._deliver(ours)
+            if len(ours) < len(ready) or any(map(wait_set.get_ready_entities, other_kinds)):
+                self.spin_once(timeout_sec=0)
+            self._ring_alarms()
+
+    def _ring_alarms(self) -> None:
+        now = monotonic()
+        for alarm in self._alarms:
+            if alarm.due <= now:
+                alarm.due += alarm.period_s
+                if alarm.due <= now:  # calls that were missed are not made up for
+                    alarm.due = now + alarm.period_s
+                alarm.callback()
+
+    def _deliver(self, ready: list[Inbox]) -> None:
+        """Run the callbacks of all waiting messages, in the order in which they were received."""
+        waiting = {inbox: _take_all(inbox) for inbox in ready}
+        if len(self._inboxes) > 1 and any(len(messages) > 1 for messages in waiting.values()):
+            for inbox in self._inboxes:  # behind already: a stream that is left out would seem silent
+                waiting.setdefault(inbox, []).extend(_take_all(inbox))
+        batch = []
+        for inbox, messages in waiting.items():
+            sent_ns = [info["source_timestamp"] for _, info in messages]
+            if len(messages) > 1 and sent_ns[-1] - sent_ns[0] > inbox.max_lag_ns:
+                inbox.dropped += len(messages) - 1
+                del messages[:-1]
+            callback = inbox.subscription.callback
+            batch += [(info["received_timestamp"], callback, data) for data, info in messages]
+        if len(waiting) > 1:
+            batch.sort(key=itemgetter(0))
+        for _, callback, data in batch:
+            callback(data)
+
+
+def _take_all(inbox: Inbox) -> list[tuple[bytes, dict[str, Any]]]:
+    take, message_type = inbox.subscription.handle.take_message, inbox.subscription.msg_type
+    messages = []
+    while (message := take(message_type, True)) is not None:
+        messages.append(message)
+    return messages

@@ -1,0 +1,157 @@
+"""The base of every node."""
+
+import struct
+from collections.abc import Callable, Mapping
+from math import inf
+from time import monotonic
+from typing import Any
+
+import rclpy.node
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from pydantic import Field
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from std_msgs.msg import Empty
+
+from exogait._config import Config, ConfigT
+from exogait._signals import Context
+from exogait_ros._base import parameters
+from exogait_ros._base.loop import Alarm, Inbox, Loop
+from exogait_ros._base.topics import Topic, ValueT
+
+NAMESPACE = "/exogait"
+#: A node advertises this hidden topic once it is running and hears its inputs. Nothing is sent on it.
+READY = "_ready"
+
+#: A reliable publisher reaches every subscriber, and a best-effort subscriber hears every publisher.
+SENDING = QoSProfile(depth=64, reliability=ReliabilityPolicy.RELIABLE)
+HEARING = QoSProfile(depth=500, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+class LagSettings(Config):
+    max_lag_s: float = Field(
+        default=0.05,
+        ge=0.005,
+        le=2.0,
+        description="How far the node may fall behind, in seconds, before it skips to the newest sample.",
+    )
+
+
+class Node(rclpy.node.Node):
+    def __init__(self, name: str) -> None:
+        super().__init__(name, namespace=NAMESPACE)
+        self._inboxes: list[Inbox] = []
+        self._alarms: list[Alarm] = []
+        self._required: list[Inbox] = []
+        self._max_lag_ns = inf
+        self._dropped = 0
+        #: Holds `overload:<node>` for a second or two after a drop, to be added to a context's warnings.
+        self.overload: tuple[str, ...] = ()
+        self.loop = Loop(self, self._inboxes, self._alarms)
+        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", SENDING)
+        self.every(1.0, self._each_second)
+        self._readiness = self.every(0.02, self._announce_if_ready)
+
+    def settings(self, model: type[ConfigT], on_change: Callable[[ConfigT], None] | None = None) -> ConfigT:
+        """Declare the model's fields as parameters, and return their values.
+
+        They are read-only unless `on_change` is given, which refuses a change by raising `ExogaitError`.
+        """
+        return parameters.declare(self, model, on_change)
+
+    def sender(self, topic: Topic[ValueT], only_if_heard: bool = False) -> Callable[[int, ValueT], None]:
+        """A function that publishes a stamp in ns and a value. Any thread may call it."""
+        publisher = self.create_publisher(topic.type, topic.name, SENDING)
+
+        def send(stamp_ns: int, value: ValueT) -> None:
+            if not only_if_heard or publisher.get_subscription_count():
+                publisher.publish(topic.encode(stamp_ns, value))
+
+        return send
+
+    def listen(
+        self,
+        topic: Topic[ValueT],
+        callback: Callable[[int, ValueT], None],
+        *,
+        fresh: bool = True,
+        required: bool = True,
+    ) -> None:
+        """Call back with each message's stamp in ns and its value.
+
+        With `fresh`, a backlog is skipped. With `required`, the node is not ready until there is a publisher.
+        """
+
+        def on_bytes(data: bytes) -> None:
+            try:
+                stamp_ns, value = topic.decode(data)
+            except (struct.error, ValueError) as error:
+                self.get_logger().warning(f"ignoring a message on {topic.name}: {error}", once=True)
+                return
+            callback(stamp_ns, value)
+
+        self.listen_raw(topic.type, topic.name, on_bytes, fresh=fresh, required=required)
+
+    def listen_raw(
+        self,
+        message_type: Any,
+        name: str,
+        callback: Callable[[bytes], None],
+        *,
+        fresh: bool = False,
+        required: bool = False,
+    ) -> None:
+        """Call back with each serialised message."""
+        if fresh and self._max_lag_ns == inf:
+            self._max_lag_ns = self.settings(LagSettings).max_lag_s * 1e9
+        subscription = self.create_subscription(message_type, name, callback, HEARING, raw=True)
+        self._inboxes.append(Inbox(subscription, self._max_lag_ns if fresh else inf))
+        if required:
+            self._required.append(self._inboxes[-1])
+
+    def noting_overload(self, context: Context) -> Context:
+        return context._replace(warnings=context.warnings + self.overload) if self.overload else context
+
+    def every(self, period_s: float, callback: Callable[[], None]) -> Alarm:
+        """Call back by the steady clock, after the messages that are waiting."""
+        self._alarms.append(Alarm(callback, period_s, monotonic() + period_s))
+        return self._alarms[-1]
+
+    def status(
+        self, level: bytes, message: str, values: Mapping[str, object], part: str = ""
+    ) -> DiagnosticStatus:
+        name = self.get_fully_qualified_name().lstrip("/") + (f": {part}" if part else "")
+        pairs = [KeyValue(key=key, value=str(value)) for key, value in values.items()]
+        return DiagnosticStatus(level=level, name=name, message=message, hardware_id="exogait", values=pairs)
+
+    def diagnose(self) -> list[DiagnosticStatus]:
+        """What the node has to say in `/diagnostics`, once a second."""
+        return []
+
+    def publish_diagnostics(self) -> None:
+        statuses = self.diagnose()
+        if self._max_lag_ns < inf:
+            level = DiagnosticStatus.WARN if self.overload else DiagnosticStatus.OK
+            message = "overload: dropping old samples" if self.overload else "keeping up"
+            statuses = [*statuses, self.status(level, message, {"dropped": self._dropped}, "load")]
+        if statuses:
+            array = DiagnosticArray(status=statuses)
+            array.header.stamp = self.get_clock().now().to_msg()
+            self._diagnostics.publish(array)
+
+    def close(self) -> None:
+        """Runs at once when the loop ends, for whatever reason, while the node can still publish."""
+
+    def _each_second(self) -> None:
+        dropped = sum(inbox.dropped for inbox in self._inboxes)
+        self.overload = (f"overload:{self.get_name()}",) if dropped > self._dropped else ()
+        if self.overload:
+            self.get_logger().warning(
+                f"overload: dropped {dropped} old messages so far", throttle_duration_sec=5
+            )
+        self._dropped = dropped
+        self.publish_diagnostics()
+
+    def _announce_if_ready(self) -> None:
+        if all(inbox.subscription.get_publisher_count() for inbox in self._required):
+            self._readiness.due = inf
+            self.create_publisher(Empty, READY, 1)

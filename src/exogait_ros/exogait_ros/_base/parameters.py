@@ -1,0 +1,93 @@
+"""ROS parameters from a `Config` model, whose fields carry the default, the bounds and the description."""
+
+from collections.abc import Callable
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import ValidationError
+from pydantic.fields import FieldInfo
+from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor, SetParametersResult
+from rclpy.exceptions import ParameterException
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from exogait._config import ConfigT
+from exogait._errors import ExogaitError
+
+
+def declare(node: Node, model: type[ConfigT], on_change: Callable[[ConfigT], None] | None) -> ConfigT:
+    given = {}
+    for name, field in model.model_fields.items():
+        default = None if field.is_required() else field.get_default(call_default_factory=True)
+        try:
+            value = node.declare_parameter(name, default, _descriptor(field, on_change is None)).value
+        except ParameterException as error:
+            raise ExogaitError(f"parameter `{name}` must be {allowed(field)}") from error
+        if value is not None:
+            given[name] = value
+    settings = _validate(model, given)
+
+    def try_change(parameters: list[Parameter]) -> SetParametersResult:
+        changes = {parameter.name: parameter.value for parameter in parameters if parameter.name in given}
+        try:
+            if changes and on_change:
+                on_change(_validate(model, given | changes))
+        except ExogaitError as error:
+            node.get_logger().warning(f"refused: {error}")
+            return SetParametersResult(successful=False, reason=str(error))
+        given.update(changes)
+        return SetParametersResult(successful=True)
+
+    node.add_on_set_parameters_callback(try_change)
+    return settings
+
+
+def allowed(field: FieldInfo) -> str:
+    """The values that a field takes, in words; empty when its type says it all."""
+    if get_origin(field.annotation) is Literal:
+        return "one of " + ", ".join(map(str, get_args(field.annotation)))
+    low, high = _bounds(field)
+    return "" if low is None or high is None else f"from {low:g} to {high:g}"
+
+
+def _bounds(field: FieldInfo) -> tuple[Any, Any]:
+    found = {key: getattr(rule, key) for rule in field.metadata for key in ("ge", "le") if hasattr(rule, key)}
+    return found.get("ge"), found.get("le")
+
+
+def _descriptor(field: FieldInfo, read_only: bool) -> ParameterDescriptor:
+    # The model checks the type, so that `2` serves for `2.0`.
+    descriptor = ParameterDescriptor(
+        description=field.description or "",
+        additional_constraints=allowed(field),
+        read_only=read_only,
+        dynamic_typing=True,
+    )
+    low, high = _bounds(field)
+    if low is not None and high is not None:
+        if field.annotation is int:
+            descriptor.integer_range = [IntegerRange(from_value=int(low), to_value=int(high))]
+        else:
+            descriptor.floating_point_range = [
+                FloatingPointRange(from_value=float(low), to_value=float(high))
+            ]
+    return descriptor
+
+
+def _validate(model: type[ConfigT], given: dict[str, Any]) -> ConfigT:
+    values = {}
+    for name, value in given.items():
+        wanted = model.model_fields[name].annotation
+        if isinstance(value, bool) and wanted in (int, float):
+            raise ExogaitError(f"parameter `{name}` must be a number, not {value}")
+        values[name] = str(value) if wanted is str and isinstance(value, int) else value  # a folder named 1
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        first = error.errors()[0]
+        reason = first["msg"].removeprefix("Value error, ")
+        if first["type"] == "missing":
+            raise ExogaitError(f"needs the parameter `{first['loc'][0]}`") from error
+        where = (
+            f"parameter `{first['loc'][0]}` cannot be {first['input']!r}" if first["loc"] else "parameters"
+        )
+        raise ExogaitError(f"{where}: {reason}") from error

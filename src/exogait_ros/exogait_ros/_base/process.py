@@ -1,0 +1,54 @@
+"""The life of a node's process."""
+
+import gc
+import os
+import signal
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from threading import Thread
+
+import rclpy
+from rclpy.signals import SignalHandlerOptions
+
+from exogait._errors import ExogaitError
+from exogait_ros._base.discovery import limit_discovery
+from exogait_ros._base.node import Node
+from exogait_ros._graph.process import REFUSED
+
+
+def run(make_node: Callable[[], Node]) -> None:
+    """Run a node until a signal or `node.loop.stop()`. An `ExogaitError` ends it with one line."""
+    signals = _catch_signals()
+    try:
+        limit_discovery()
+        # rclpy's own handlers would shut the context down before `close` could send a last zero.
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        node = make_node()
+        Thread(target=_stop_on_signal, args=(signals, node), daemon=True).start()
+        gc.freeze()  # or a full collection walks every imported object, for tens of milliseconds
+        try:
+            node.loop.spin()
+        finally:
+            node.close()
+            node.destroy_node()
+    except ExogaitError as error:
+        print(f"{Path(sys.argv[0]).name}: {error}", file=sys.stderr)
+        sys.exit(REFUSED)
+    finally:
+        rclpy.try_shutdown()
+
+
+def _catch_signals() -> int:
+    """A pipe that gets a byte for each signal. Python's handlers do not run while the loop waits."""
+    reading, writing = os.pipe()
+    os.set_blocking(writing, False)
+    signal.set_wakeup_fd(writing)
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda *_: None)
+    return reading
+
+
+def _stop_on_signal(signals: int, node: Node) -> None:
+    os.read(signals, 1)
+    node.loop.stop()

@@ -1,0 +1,74 @@
+"""The launch arguments."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+from pydantic import Field, ValidationError
+
+from exogait._config import Config
+from exogait._errors import ExogaitError
+from exogait._text import nearest
+
+
+class Arguments(Config):
+    estimator: str = Field(
+        default="cnn", description="cnn, tbe, another estimator's name, or a model folder."
+    )
+    source: Literal["sim", "recording", "topics", "hardware"] = Field(
+        default="sim",
+        description="The simulated walker, a recording, topics that others publish, or the rig's drivers.",
+    )
+    recording: str = Field(
+        default="", description="A table or a bag to replay. It implies source:=recording."
+    )
+    rig: str = Field(default="", description="The rig file.")
+    calibration: str = Field(
+        default="", description="A calibration file. Without one, the first seconds of walking calibrate."
+    )
+    profile: str = Field(
+        default="", description="hip, knee, ankle or a file. The default is the rig's joint."
+    )
+    armed: bool = Field(default=False, description="Start armed.")
+    params_file: str = Field(default="", description="A ROS parameter file that every node reads.")
+    effort_topic: str = Field(default="", description="Another name for effort_commands.")
+    record: str = Field(default="", description="A new folder for a bag of every input and output.")
+    viz: bool = Field(default=False, description="Start RViz and rqt_plot.")
+    monitor: bool = Field(default=False, description="Show mode, phase and torque in the terminal.")
+    compare: str = Field(
+        default="", description="A second estimator on the same input, under compare/. It drives nothing."
+    )
+    fused: bool = Field(default=False, description="Run window to controller in one node, for small boards.")
+    part: Literal["all", "robot", "coprocessor"] = Field(
+        default="all",
+        description="This computer's share: robot is the sensors and the supervisor, coprocessor the rest.",
+    )
+    discovery: Literal["localhost", "subnet", "system_default"] = Field(
+        default="localhost", description="Who can reach the graph, and so arm it."
+    )
+    use_sim_time: bool = Field(default=False, description="Follow /clock.")
+    rate: float = Field(default=1.0, ge=0.01, le=100.0, description="Replay speed; 1 is real time.")
+    loop: bool = Field(default=False, description="Replay again after the end.")
+    start: float = Field(default=0.0, ge=0.0, le=1e6, description="Seconds of the replay to skip.")
+    duration: float = Field(default=0.0, ge=0.0, le=1e6, description="Seconds to replay; 0 for all.")
+    paused: bool = Field(default=False, description="Hold the replay until its paused parameter is cleared.")
+
+
+def parse_arguments(given: Mapping[str, str]) -> Arguments:
+    """An empty value stands for the default."""
+    for name in given.keys() - Arguments.model_fields.keys():
+        raise ExogaitError(f"`{name}` is not a launch argument; {nearest(name, Arguments.model_fields)}")
+    values = {name: value for name, value in given.items() if value}
+    if "recording" in values:
+        values.setdefault("source", "recording")
+    try:
+        arguments = Arguments.model_validate(values)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise ExogaitError(f"{first['loc'][0]}:={first['input']}: {first['msg']}") from error
+    if arguments.recording and arguments.source != "recording":
+        raise ExogaitError(f"recording:= and source:={arguments.source} are two sources; give one")
+    if arguments.source == "recording" and not arguments.recording:
+        raise ExogaitError("source:=recording needs recording:=PATH")
+    if arguments.source == "hardware" and not arguments.rig:
+        raise ExogaitError("source:=hardware needs rig:=FILE")
+    return arguments

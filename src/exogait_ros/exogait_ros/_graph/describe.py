@@ -1,0 +1,147 @@
+"""From launch arguments to processes. Whatever can be refused is refused here, before anything starts."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from exogait._calibration.frames import Calibration
+from exogait._control.profile import load_profile
+from exogait._drivers.rig import Rig
+from exogait._errors import ExogaitError
+from exogait._estimators.registry import load_estimator
+from exogait._signals import Sensors
+from exogait_ros._base.discovery import OPT_IN
+from exogait_ros._graph.arguments import Arguments
+from exogait_ros._graph.process import Process, Viewer
+
+#: What a second estimator publishes and serves, under `compare/`.
+_COMPARED = ("features", "mode", "phase", "torque/desired", "calibrate")
+
+
+@dataclass(frozen=True)
+class Graph:
+    #: In the order in which they are stopped: the supervisor first.
+    processes: tuple[Process, ...]
+    viewers: tuple[Viewer, ...]
+    params_file: str
+    environment: dict[str, str]
+
+
+def describe(arguments: Arguments) -> Graph:
+    arguments = _expand_paths(arguments)
+    rig = Rig.load(arguments.rig) if arguments.rig else None
+    safety = _safety(arguments, rig)
+    chain = _chain(arguments, rig)
+    onlookers = _onlookers(arguments)
+    source = _source(arguments, listeners=[*safety, *chain, *onlookers])
+    share = {"all": [*safety, *source, *chain], "robot": [*safety, *source], "coprocessor": chain}
+    processes = [*share[arguments.part], *onlookers]
+    if arguments.use_sim_time:
+        processes = [replace(one, parameters={**one.parameters, "use_sim_time": True}) for one in processes]
+    environment = {OPT_IN: arguments.discovery} if "discovery" in arguments.model_fields_set else {}
+    return Graph(tuple(processes), _viewers(arguments), arguments.params_file, environment)
+
+
+def _expand_paths(arguments: Arguments) -> Arguments:
+    """A shell leaves the ~ of `rig:=~/rig.yaml` alone."""
+    texts = {name: value for name, value in arguments if isinstance(value, str) and value.startswith("~/")}
+    arguments = arguments.model_copy(
+        update={name: str(Path(path).expanduser()) for name, path in texts.items()}
+    )
+    if arguments.params_file and not Path(arguments.params_file).is_file():
+        raise ExogaitError(f"params_file:={arguments.params_file}: no such file")
+    return arguments
+
+
+def _given(arguments: Arguments, *names: str) -> dict[str, bool | float | str]:
+    """Only these override the parameter file."""
+    return {name: getattr(arguments, name) for name in names if name in arguments.model_fields_set}
+
+
+def _safety(arguments: Arguments, rig: Rig | None) -> list[Process]:
+    remappings = {"effort_commands": arguments.effort_topic} if arguments.effort_topic else {}
+    signs = {f"motor_sign_{side}": sign for side, sign in rig.motor_signs} if rig else {}
+    return [
+        Process("safety_supervisor", {"armed": arguments.armed, **signs}, remappings=remappings),
+        Process("safety_watchdog", remappings=remappings),
+    ]
+
+
+def _source(arguments: Arguments, listeners: list[Process]) -> list[Process]:
+    if arguments.source in ("sim", "recording"):
+        parameters = _given(arguments, "recording", "rig", "rate", "loop", "start", "duration", "paused")
+        return [Process("replay", {**parameters, "wait_for": " ".join(one.node_name for one in listeners)})]
+    if not arguments.rig:
+        return []
+    from exogait_ros._hardware import hardware_nodes
+
+    return hardware_nodes(Path(arguments.rig), drivers=arguments.source == "hardware")
+
+
+def _sensors(arguments: Arguments, rig: Rig | None) -> Sensors:
+    """Empty when they are to be worked out from what is published."""
+    if arguments.source in ("sim", "recording"):
+        from exogait_ros._playback import source_sensors
+
+        return source_sensors(arguments.recording, rig)
+    return rig.sensors if rig else frozenset()
+
+
+def _profile(arguments: Arguments, rig: Rig | None) -> dict[str, str]:
+    name = arguments.profile or (rig.joint if rig else "")
+    if not name:
+        return {}
+    joint = load_profile(name).joint
+    if rig and joint != rig.joint:
+        raise ExogaitError(f"the profile `{name}` is for the {joint}, but the rig assists the {rig.joint}")
+    return {"profile": name}
+
+
+def _chain(arguments: Arguments, rig: Rig | None) -> list[Process]:
+    sensors = _sensors(arguments, rig)
+    for estimator in filter(None, (arguments.estimator, arguments.compare)):
+        if sensors:
+            load_estimator(estimator, sensors)
+    if arguments.calibration:
+        Calibration.load(arguments.calibration)
+    profile = _profile(arguments, rig)
+    model = {"estimator": arguments.estimator, "sensors": " ".join(sorted(sensors))}
+    window = {**model, **_given(arguments, "calibration")}
+    if arguments.fused:
+        chain = [Process("fused_chain", {**window, **profile})]
+    else:
+        timed = arguments.estimator == "tbe"
+        chain = [
+            Process("feature_window", window),
+            Process("mode_classifier", model),
+            Process("time_based_estimator", {"sensors": model["sensors"]})
+            if timed
+            else Process("phase_regressor", model),
+            Process("torque_controller", profile),
+        ]
+    if arguments.compare:
+        parameters = {**window, **profile, "estimator": arguments.compare}
+        chain.append(
+            Process("fused_chain", parameters, "compare", {name: f"compare/{name}" for name in _COMPARED})
+        )
+    return chain
+
+
+def _onlookers(arguments: Arguments) -> list[Process]:
+    onlookers = []
+    if arguments.record:
+        if Path(arguments.record).exists():
+            raise ExogaitError(f"record:={arguments.record} exists already; name a new folder")
+        onlookers.append(Process("recorder", {"bag": arguments.record}))
+    if arguments.viz:
+        onlookers.append(Process("markers", _given(arguments, "calibration")))
+    if arguments.monitor:
+        onlookers.append(Process("monitor"))
+    return onlookers
+
+
+def _viewers(arguments: Arguments) -> tuple[Viewer, ...]:
+    if not arguments.viz:
+        return ()
+    from exogait_ros._graph.viewers import viewers
+
+    return tuple(viewers())

@@ -1,0 +1,43 @@
+"""Starting and stopping the graph's processes without `ros2 launch`."""
+
+import os
+import signal
+import subprocess
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from time import monotonic
+from typing import IO
+
+from exogait_ros._graph.describe import Graph
+from exogait_ros._graph.process import LAUNCHER
+
+Children = dict[str, subprocess.Popen[bytes]]
+
+_GRACE_S = 10.0
+
+
+@contextmanager
+def running(
+    graph: Graph, environment: Mapping[str, str] = os.environ, output: IO[bytes] | None = None
+) -> Iterator[Children]:
+    """The graph's processes by node name. They are stopped when the block ends, with any that it adds."""
+    environment = {**environment, **graph.environment, LAUNCHER: str(os.getpid())}
+    children: Children = {}
+    try:
+        for process in graph.processes:
+            command = process.command(graph.params_file)
+            children[process.node_name] = subprocess.Popen(
+                command, env=environment, stdout=output, stderr=output
+            )
+        yield children
+    finally:
+        for child in children.values():
+            child.terminate()
+            child.send_signal(signal.SIGCONT)
+        deadline = monotonic() + _GRACE_S
+        for child in children.values():
+            try:
+                child.wait(max(0.0, deadline - monotonic()))
+            except subprocess.TimeoutExpired:
+                child.kill()
+                child.wait()

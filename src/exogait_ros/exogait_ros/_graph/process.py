@@ -1,0 +1,77 @@
+"""One process of the graph."""
+
+import json
+import shutil
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ament_index_python.packages import PackageNotFoundError, get_package_prefix
+
+#: The exit status of a node that refuses its parameters or its input.
+REFUSED = 2
+#: Holds the launcher's process id. A node that finds it set ends when that process does.
+LAUNCHER = "EXOGAIT_LAUNCHER"
+#: rqt_plot takes only topics that exist when it starts.
+VIEWER_DELAY_S = 4.0
+
+
+@dataclass(frozen=True)
+class Process:
+    """An executable of exogait_ros."""
+
+    executable: str
+    parameters: Mapping[str, bool | int | float | str] = field(default_factory=dict)
+    #: The node's name, when it is not the executable's.
+    name: str = ""
+    #: From the names in the code to the names in the graph.
+    remappings: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def node_name(self) -> str:
+        return self.name or self.executable
+
+    def ends_graph(self, status: int) -> bool:
+        """After any other exit the rest run on, so that the supervisor keeps sending zero."""
+        return status == REFUSED or (status == 0 and self.executable == "replay")
+
+    def command(self, params_file: str = "") -> list[str]:
+        words = [
+            str(_programs("exogait_ros") / self.executable),
+            "--ros-args",
+            "-r",
+            f"__node:={self.node_name}",
+        ]
+        if params_file:
+            words += "--params-file", params_file
+        for name, value in self.parameters.items():
+            words += "-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"
+        for name, new_name in self.remappings.items():
+            words += "-r", f"{name}:={new_name}"
+        return words
+
+
+@dataclass(frozen=True)
+class Viewer:
+    """Another package's program, which the graph can run without."""
+
+    package: str
+    executable: str
+    arguments: tuple[str, ...] = ()
+
+    def command(self) -> list[str]:
+        """Empty when the program is not installed."""
+        try:
+            program = shutil.which(self.executable, path=_programs(self.package))
+        except PackageNotFoundError:
+            program = shutil.which(self.executable)
+        return [program, *self.arguments] if program else []
+
+    @property
+    def missing(self) -> str:
+        package = f"ros-jazzy-{self.package.replace('_', '-')}"
+        return f"{self.executable} is not installed (apt install {package}); running on without it"
+
+
+def _programs(package: str) -> Path:
+    return Path(get_package_prefix(package), "lib", package)

@@ -1,0 +1,1 @@
+"""One module for each executable, with a `main` that runs it."""

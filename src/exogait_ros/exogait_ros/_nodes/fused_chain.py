@@ -1,0 +1,49 @@
+"""Window, mode, phase and controller in one process, joined by direct calls."""
+
+from diagnostic_msgs.msg import DiagnosticStatus
+
+from exogait._estimators.contract import Estimator
+from exogait._estimators.registry import load_estimator
+from exogait._estimators.tbe import Tbe, TbeSettings
+from exogait._signals import Features, Sensors
+from exogait_ros._base import topics
+from exogait_ros._base.node import Node
+from exogait_ros._base.process import run
+from exogait_ros._stages.controller import tunable_controller
+from exogait_ros._stages.model import Current
+from exogait_ros._stages.window import WindowSettings, WindowStage
+
+
+class FusedChain(Node):
+    def __init__(self) -> None:
+        super().__init__("fused_chain")
+        settings, tbe_settings = self.settings(WindowSettings), self.settings(TbeSettings)
+        self._name = settings.estimator
+
+        def estimator(sensors: Sensors) -> Estimator:
+            return Tbe(sensors, tbe_settings) if self._name == "tbe" else load_estimator(self._name, sensors)
+
+        self._classifier = Current(lambda sensors: estimator(sensors).classifier(), settings.known)
+        self._regressor = Current(lambda sensors: estimator(sensors).regressor(), settings.known)
+        self._controller = tunable_controller(self)
+        self._send_desired = self.sender(topics.DESIRED)
+        self._send_features = self.sender(topics.FEATURES, only_if_heard=True)
+        self._send_mode = self.sender(topics.MODE, only_if_heard=True)
+        self._send_phase = self.sender(topics.PHASE, only_if_heard=True)
+        self._window = WindowStage(self, settings, self._step)
+
+    def diagnose(self) -> list[DiagnosticStatus]:
+        return self._window.diagnose()
+
+    def _step(self, stamp_ns: int, sensors: Sensors, features: Features) -> None:
+        context = features.context
+        mode = self._classifier(sensors, context).step(features)
+        phase = self._regressor(sensors, context).step(features, mode)
+        self._send_desired(stamp_ns, (context, self._controller.step(context, phase)))
+        self._send_features(stamp_ns, (sensors, features))
+        self._send_mode(stamp_ns, mode)
+        self._send_phase(stamp_ns, topics.Phased(context, phase, self._name))
+
+
+def main() -> None:
+    run(FusedChain)

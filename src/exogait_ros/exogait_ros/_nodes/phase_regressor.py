@@ -1,0 +1,18 @@
+"""Publishes the gait phase of each feature window, given its mode."""
+
+from exogait._estimators.registry import load_estimator
+from exogait_ros._base.process import run
+from exogait_ros._stages.model import ModelSettings
+from exogait_ros._stages.regressor import PhaseNode
+
+
+class PhaseRegressor(PhaseNode):
+    def __init__(self) -> None:
+        super().__init__("phase_regressor")
+        settings = self.settings(ModelSettings)
+        name = settings.estimator
+        self.estimate(name, lambda sensors: load_estimator(name, sensors).regressor(), settings.known)
+
+
+def main() -> None:
+    run(PhaseRegressor)

@@ -1,0 +1,23 @@
+"""Publishes the desired torque for each phase."""
+
+from exogait_ros._base import topics
+from exogait_ros._base.node import Node
+from exogait_ros._base.process import run
+from exogait_ros._stages.controller import tunable_controller
+
+
+class TorqueController(Node):
+    def __init__(self) -> None:
+        super().__init__("torque_controller")
+        self._controller = tunable_controller(self)
+        self._send = self.sender(topics.DESIRED)
+        self.listen(topics.PHASE, self._step)
+
+    def _step(self, stamp_ns: int, value: topics.Phased) -> None:
+        self._send(
+            stamp_ns, (self.noting_overload(value.context), self._controller.step(value.context, value.phase))
+        )
+
+
+def main() -> None:
+    run(TorqueController)

@@ -1,0 +1,135 @@
+"""From the sensor topics to features."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from math import inf
+from time import monotonic, time_ns
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from pydantic import Field
+from std_srvs.srv import Trigger
+
+from exogait._calibration.frames import Calibration
+from exogait._errors import ExogaitError
+from exogait._estimators.registry import load_estimator
+from exogait._features.input_stage import InputStage
+from exogait._sensing.align import Aligner
+from exogait._signals import JOINTS, Features, Sensors
+from exogait_ros._base import topics
+from exogait_ros._base.node import Node
+from exogait_ros._stages.model import ModelSettings
+
+#: After hearing a new sensor, the time left for others to appear. Their readings are kept meanwhile.
+_GATHER_S = 0.1
+
+
+class WindowSettings(ModelSettings):
+    calibration: str = Field(
+        default="", description="A calibration file. Without one, the first seconds of walking calibrate."
+    )
+
+
+class WindowStage:
+    """Subscribes to the sensors, serves `calibrate`, and calls back with a stamp, sensors and features."""
+
+    def __init__(
+        self, node: Node, settings: WindowSettings, on_features: Callable[[int, Sensors, Features], None]
+    ) -> None:
+        self._node, self._settings, self._on_features = node, settings, on_features
+        self._calibration = Calibration.load(settings.calibration) if settings.calibration else None
+        self._sensors: Sensors = frozenset()
+        self._aligner = Aligner(self._sensors)
+        self._input: InputStage | None = None
+        self._problem = "no sensor has been heard"
+        self._first_epoch = self._epoch = 0
+        self._was_calibrated = self._calibration is not None
+        self._gathered: list[tuple[str, int, Sequence[float], int]] = []
+        self._gathering = node.every(inf, self._take_up_gathered)
+        if settings.known:
+            self._use(settings.known)
+        self._subscribe(settings.known)
+        node.create_service(Trigger, "calibrate", self._calibrate)
+
+    def diagnose(self) -> list[DiagnosticStatus]:
+        calibrator = self._input.calibrator if self._input else None
+        level = DiagnosticStatus.OK if calibrator and calibrator.ready else DiagnosticStatus.WARN
+        message = calibrator.progress if calibrator else self._problem
+        if calibrator and calibrator.ready != self._was_calibrated:
+            self._was_calibrated = calibrator.ready
+            self._node.get_logger().info(message)
+        return [
+            self._node.status(level, message, {"sensors": " ".join(sorted(self._sensors))}, "calibration")
+        ]
+
+    def _subscribe(self, known: Sensors) -> None:
+        listen = partial(self._node.listen, required=False)
+        for placement, imu in topics.IMU.items():
+            if placement in known or not known:
+                listen(imu, partial(self._take, placement))
+        for side, switch in topics.FOOTSWITCH.items():
+            if f"footswitch_{side}" in known or not known:
+                listen(switch, partial(self._take_number, f"footswitch_{side}"))
+        if known.intersection(JOINTS) or not known:
+            listen(topics.JOINT_STATES, self._take_joints)
+        if any(name.startswith("emg_") for name in known) or not known:
+            listen(topics.EMG, self._take_emg)
+
+    def _take_joints(self, stamp_ns: int, joints: dict[str, Sequence[float]]) -> None:
+        for name, reading in joints.items():
+            if name in JOINTS:
+                self._take(name, stamp_ns, reading)
+
+    def _take_emg(self, stamp_ns: int, channels: dict[str, float]) -> None:
+        for name, value in channels.items():
+            if name.startswith("emg_"):
+                self._take_number(name, stamp_ns, value)
+
+    def _take_number(self, sensor: str, stamp_ns: int, value: float) -> None:
+        self._take(sensor, stamp_ns, (value,))
+
+    def _take(self, sensor: str, stamp_ns: int, reading: Sequence[float]) -> None:
+        if self._gathered or not (sensor in self._sensors or self._settings.sensors):
+            if not self._gathered:
+                self._gathering.due = monotonic() + _GATHER_S
+            self._gathered.append((sensor, stamp_ns, reading, time_ns()))
+        else:
+            self._align(sensor, stamp_ns, reading, time_ns())
+
+    def _align(self, sensor: str, stamp_ns: int, reading: Sequence[float], arrival_ns: int) -> None:
+        if self._input is None:
+            return
+        for sample_ns, sample, warnings in self._aligner.push(sensor, stamp_ns, reading, arrival_ns):
+            features = self._input.step(sample, (), warnings + self._node.overload)
+            self._epoch = self._first_epoch + features.context.epoch
+            if self._first_epoch:
+                features = features._replace(context=features.context._replace(epoch=self._epoch))
+            self._on_features(sample_ns, self._sensors, features)
+
+    def _take_up_gathered(self) -> None:
+        gathered, self._gathered = self._gathered, []
+        sensors = self._sensors.union(sensor for sensor, *_ in gathered)
+        self._node.get_logger().info(f"heard {', '.join(sorted(sensors))}")
+        try:
+            self._use(sensors)
+        except ExogaitError as error:
+            self._problem = str(error)
+            self._node.get_logger().warning(f"waiting for more sensors: {error}")
+        for reading in gathered:
+            self._align(*reading)
+
+    def _use(self, sensors: Sensors) -> None:
+        if self._input:
+            self._first_epoch = self._epoch + 1
+        self._sensors, self._aligner, self._input = sensors, Aligner(sensors), None
+        self._input = InputStage(
+            load_estimator(self._settings.estimator, sensors), sensors, self._calibration
+        )
+
+    def _calibrate(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.success = self._input is not None
+        response.message = self._problem
+        if self._input:
+            self._input.recalibrate()
+            self._calibration = None
+            response.message = "walk for ten seconds; there is no torque until the calibration is done"
+        return response

@@ -1,0 +1,66 @@
+"""Start the graph where `ros2 launch` is not installed: python -m exogait_ros.up [NAME:=VALUE ...]"""
+
+import signal
+import subprocess
+import sys
+from time import monotonic, sleep
+
+from exogait._errors import ExogaitError
+from exogait_ros._graph.arguments import Arguments, parse_arguments
+from exogait_ros._graph.describe import Graph, describe
+from exogait_ros._graph.launcher import running
+from exogait_ros._graph.process import VIEWER_DELAY_S
+
+_ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+def main() -> int:
+    words = sys.argv[1:]
+    if {"-h", "--help"} & set(words):
+        print(
+            __doc__,
+            *(f"  {name:14}{one.description}" for name, one in Arguments.model_fields.items()),
+            sep="\n",
+        )
+        return 0
+    for number in _ENDING_SIGNALS:
+        signal.signal(number, _interrupt)
+    try:
+        if stray := [word for word in words if ":=" not in word]:
+            raise ExogaitError(f"`{stray[0]}` is not of the form NAME:=VALUE; --help lists the names")
+        return _run(describe(parse_arguments(dict(word.split(":=", 1) for word in words))))
+    except ExogaitError as error:
+        print(f"exogait: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 0
+
+
+def _interrupt(*_: object) -> None:
+    for number in _ENDING_SIGNALS:  # a second signal must not cut the stopping short
+        signal.signal(number, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def _run(graph: Graph) -> int:
+    alive, viewers, started = list(graph.processes), list(graph.viewers), monotonic()
+    for viewer in [viewer for viewer in viewers if not viewer.command()]:
+        print(f"exogait: {viewer.missing}", file=sys.stderr)
+        viewers.remove(viewer)
+    with running(graph) as children:
+        while alive:
+            sleep(0.1)
+            while viewers and monotonic() - started > VIEWER_DELAY_S:
+                viewer = viewers.pop()
+                children[viewer.executable] = subprocess.Popen(viewer.command())
+            for process in [process for process in alive if children[process.node_name].poll() is not None]:
+                alive.remove(process)
+                status = children[process.node_name].returncode
+                if process.ends_graph(status):
+                    return status
+                print(f"exogait: {process.node_name} ended with status {status}", file=sys.stderr)
+    return 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
