@@ -103,13 +103,13 @@ def test_the_real_bus_library_refuses_what_is_no_bus(tmp_path, name, words):
 
 def test_each_foot_is_the_sum_of_its_resistors(i2c):
     port, chips = i2c
-    chips[0x48] = Ads1115([0.01, 0.02, 2.5, 0.75])
+    chips[0x48] = Ads1115([0.0, 0.3, 0.3, 0.3])
     with open_feet(port) as driver:
         left, right = take(driver, 2)
         assert (left.sensor, right.sensor) == ("footswitch_left", "footswitch_right")
-        assert (*left.reading, *right.reading) == pytest.approx((False, 0.03, True, 3.25), abs=1e-3)
-        chips[0x48].volts[1] = 3.0
-        poll_until(driver, lambda readings: any(e.reading.pressed for e in readings[::2]))
+        assert (left.reading, right.reading) == (False, True)
+        chips[0x48].volts[0] = 0.3
+        poll_until(driver, lambda readings: any(e.reading for e in readings[::2]))
 
 
 def test_a_chip_that_is_no_ads1115_is_named(i2c):

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from exogait._drivers.contact import ContactDetector
 from exogait._drivers.i2c import I2cChip
-from exogait._drivers.packet import Contact, DeviceError, Key, Packet, Step
+from exogait._drivers.packet import DeviceError, Key, Packet, Step
 
 #: One conversion at 860 a second, with the tenth by which the chip's oscillator may be slow.
 CONVERSION_S = 1.1 / 860
@@ -29,16 +29,16 @@ class Ads1115Link:
         self.damaged = 0
         self.problem = ""
 
-    def read(self) -> list[Packet[Contact]]:
+    def read(self) -> list[Packet[bool]]:
         late_s = time.monotonic() - self._due
         time.sleep(max(-late_s, 0.0))
         periods = 1 + max(int(late_s / self._period_s), 0)
         self._due += periods * self._period_s
-        readings: dict[Key, Contact] = {}
-        for foot, (channels, detector) in self._feet.items():
-            volts = sum(map(self._volts, channels))
-            readings[foot] = Contact(detector.step(volts), volts)
-        return [Packet(Step(periods=periods), readings)]
+        pressed: dict[Key, bool] = {
+            foot: detector.step(sum(map(self._volts, channels)))
+            for foot, (channels, detector) in self._feet.items()
+        }
+        return [Packet(Step(periods=periods), pressed)]
 
     def close(self) -> None:
         self._chip.close()

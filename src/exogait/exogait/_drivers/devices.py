@@ -10,7 +10,7 @@ from exogait._drivers.driver import Driver
 from exogait._drivers.i2c import I2cChip
 from exogait._drivers.link import Link
 from exogait._drivers.lsm6 import Lsm6Link, chip_rate_hz
-from exogait._drivers.packet import Contact, ImuReading, Key, ReadingT
+from exogait._drivers.packet import ImuReading, Key, ReadingT
 from exogait._drivers.rig import Footswitch, Imu, Placement, Side
 from exogait._drivers.serial_link import BITS_PER_BYTE, SerialLink
 from exogait._errors import ExogaitError
@@ -33,7 +33,7 @@ def imu_driver(imus: Mapping[Placement, Imu]) -> Driver[ImuReading]:
     return Driver(imu.port, partial(SerialLink, imu.port, imu.baud, hipnuc.HipnucParser), names, imu.rate_hz)
 
 
-def footswitch_driver(switches: Mapping[Side, Footswitch]) -> Driver[Contact]:
+def footswitch_driver(switches: Mapping[Side, Footswitch]) -> Driver[bool]:
     """The driver of one of `Rig.footswitch_devices`. It opens nothing until it is polled."""
     first = next(iter(switches.values()))
     feet: dict[str, tuple[int, ...]] = {

@@ -1,7 +1,9 @@
 """Keeping a device open, stamping its readings and counting what goes wrong."""
 
+import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from math import inf
 from typing import Generic, NamedTuple
@@ -152,3 +154,23 @@ class Driver(Generic[ReadingT]):
         if None in self._keys:
             return "this is a single IMU, not a radio gateway; remove `unit`"
         return f"radio unit {key} is not heard; switch it on, or correct `unit` (heard: {units})"
+
+
+@contextmanager
+def reading(driver: Driver[ReadingT], deliver: Callable[[Stamped[ReadingT]], None]) -> Iterator[None]:
+    """Poll on a thread of its own until the block ends."""
+    done = threading.Event()
+
+    def poll_until_done() -> None:
+        with closing(driver):
+            while not done.is_set():
+                for stamped in driver.poll():
+                    deliver(stamped)
+
+    thread = threading.Thread(target=poll_until_done, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join(timeout=1.0)

@@ -26,12 +26,6 @@ class ImuReading(NamedTuple):
     orientation: tuple[float, ...] | None = None
 
 
-class Contact(NamedTuple):
-    pressed: bool
-    #: The sum over the foot's resistors.
-    volts: float
-
-
 class Step(NamedTuple):
     """How long after the previous packet a device took this one."""
 

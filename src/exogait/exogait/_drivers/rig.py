@@ -10,7 +10,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field, model_validator
 
 from exogait._config import Config, read_config
-from exogait._signals import GRAVITY, Sensors
+from exogait._signals import GRAVITY, PLACEMENTS, Sensors
 
 Placement = Literal["thigh_left", "thigh_right", "shank_left", "shank_right", "trunk"]
 Joint = Literal["hip_left", "hip_right", "knee_left", "knee_right", "ankle_left", "ankle_right"]
@@ -38,7 +38,10 @@ _IMU_KEYS = {
 def _absolute_topic(name: str) -> str:
     if not re.fullmatch(r"(/?[A-Za-z_]\w*)(/[A-Za-z_]\w*)*", name, re.ASCII):
         raise ValueError(f"`{name}` is not a ROS topic name, such as /left_thigh/imu")
-    return "/" + name.removeprefix("/")
+    absolute = "/" + name.removeprefix("/")
+    if absolute in ("/exogait/joint_states", *(f"/exogait/imu/{placement}" for placement in PLACEMENTS)):
+        raise ValueError(f"{absolute} is exogait's own topic, which is read as it is; leave `topic` out")
+    return absolute
 
 
 Topic = Annotated[str, AfterValidator(_absolute_topic)]

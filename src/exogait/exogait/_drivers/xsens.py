@@ -45,7 +45,8 @@ class XsensParser(FrameParser):
         self._ticks = Counter(864_000_000, 2**32)  # the 10- and 100-series wrap after one day
         self._counter = Counter(2**16)
         self._woke_up = False
-        self._begin(_HANDSHAKE)
+        self._to_ask: tuple[int, ...] = _HANDSHAKE
+        self._asked_at, self._tries = -inf, 0
 
     def request(self, now: float) -> bytes:
         if self._woke_up:
@@ -58,8 +59,7 @@ class XsensParser(FrameParser):
 
     def _begin(self, requests: tuple[int, ...]) -> None:
         self._to_ask = requests
-        self._asked_at: float = -inf
-        self._tries: int = 0
+        self._asked_at, self._tries = -inf, 0
 
     def _outputs(self) -> bytes:
         rates = {_COUNTER: _IN_EVERY_MESSAGE, _TIME: _IN_EVERY_MESSAGE}

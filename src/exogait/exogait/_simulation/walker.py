@@ -58,10 +58,17 @@ def simulate(
     )
 
 
+def pieces(
+    rate_hz: float = 100.0, seed: int = 0, script: Script = DEMO, random_mounting: bool = False
+) -> Iterator[Recording]:
+    """The same walk without end, a second at a time."""
+    return _Walker(rate_hz, seed, script, random_mounting)
+
+
 def stream(
     rate_hz: float = 100.0, seed: int = 0, script: Script = DEMO, random_mounting: bool = False
 ) -> Iterator[Sample]:
-    """The same walk without end."""
+    """The same walk without end, a sample at a time."""
     return chain.from_iterable(part.samples() for part in _Walker(rate_hz, seed, script, random_mounting))
 
 

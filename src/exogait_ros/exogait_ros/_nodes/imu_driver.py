@@ -1,0 +1,62 @@
+"""Publishes one IMU, or the units behind one radio gateway, as sensor_msgs/Imu by REP-145."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any, Literal
+
+from pydantic import Field
+
+from exogait._config import Config
+from exogait._drivers.devices import imu_driver
+from exogait._drivers.packet import ImuReading
+from exogait._errors import ExogaitError
+from exogait_ros._base.cdr import Layout
+from exogait_ros._base.process import run
+from exogait_ros._base.topics import IMU, Topic
+from exogait_ros._hardware.device_node import DeviceNode, rig_of, whole_numbers
+
+_MESSAGE = Layout("d" * 37)
+_UNKNOWN_COVARIANCE = (0.0,) * 9
+
+
+class Settings(Config):
+    driver: Literal["hipnuc", "xsens", "lsm6"] = Field(default="hipnuc", description="The IMU's protocol.")
+    port: str = Field(description="A serial port, or an I2C bus such as /dev/i2c-1.")
+    placement: str = Field(description="Where it is worn; for a radio gateway, several with spaces between.")
+    unit: str = Field(default="", description="For a HiPNUC radio gateway, the ID of each placement's unit.")
+    baud: int = Field(default=115200, ge=9600, le=4_000_000, description="The serial port's baud rate.")
+    rate_hz: float = Field(
+        default=100.0, ge=25.0, le=1000.0, description="Asked of an Xsens or an LSM6; expected of a HiPNUC."
+    )
+    address: Literal[0x6A, 0x6B] = Field(default=0x6B, description="The I2C address of an LSM6.")
+
+
+class ImuDriver(DeviceNode):
+    def __init__(self) -> None:
+        super().__init__("imu_driver")
+        settings = self.settings(Settings)
+        placements = settings.placement.replace(",", " ").split()
+        units: list[int | None] = [*whole_numbers("unit", settings.unit)] or [None]
+        if not len(set(placements)) == len(placements) == len(units):
+            raise ExogaitError("`placement` takes one name, or a different one for each ID in `unit`")
+        shared = settings.model_dump(exclude={"placement", "unit"})
+        rig = rig_of(
+            imus={name: {**shared, "unit": unit} for name, unit in zip(placements, units, strict=True)}
+        )
+        topics: dict[str, Topic[Any]] = {
+            name: replace(IMU[name], encode=partial(_encode, name)) for name in placements
+        }
+        self.serve(imu_driver(rig.imus), topics)
+
+
+def _encode(placement: str, stamp_ns: int, reading: ImuReading) -> bytes:
+    if reading.orientation is None:
+        return IMU[placement].encode(stamp_ns, reading.acc + reading.gyro)
+    w, x, y, z = reading.orientation
+    fields = ((x, y, z, w), reading.gyro, reading.acc)
+    numbers = [number for field in fields for number in (*field, *_UNKNOWN_COVARIANCE)]
+    return _MESSAGE.pack(stamp_ns, numbers, frame=f"imu_{placement}")
+
+
+def main() -> None:
+    run(ImuDriver)

@@ -1,0 +1,96 @@
+"""Reads every sensor of a rig for a few seconds, and lists its rate, jitter and health. It publishes none."""
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from functools import partial
+from typing import Any
+
+from pydantic import Field
+
+from exogait._config import Config
+from exogait._drivers.devices import footswitch_driver, imu_driver
+from exogait._drivers.driver import Driver, Stamped, reading
+from exogait._drivers.rig import Rig
+from exogait._drivers.survey import Heard, examine, tabulate
+from exogait._errors import ExogaitError
+from exogait._signals import SLOTS
+from exogait_ros._base.node import NAMESPACE, Node
+from exogait_ros._base.process import run
+from exogait_ros._base.topics import FOOTSWITCH, IMU, JOINT_STATES, NS
+from exogait_ros._hardware.device_node import SystemTime
+from exogait_ros._hardware.rig_topics import Joints, hear_encoders, hear_imu
+
+
+class Settings(Config):
+    rig: str = Field(description="The rig file.")
+    seconds: float = Field(default=5.0, ge=2.0, le=600.0, description="How long to listen.")
+
+
+class RigCheck(Node):
+    def __init__(self) -> None:
+        super().__init__("rig_check")
+        settings = self.settings(Settings)
+        rig = Rig.load(settings.rig)
+        self._heard: dict[str, list[Heard]] = {sensor: [] for sensor in SLOTS if sensor in rig.sensors}
+        self._sources: dict[str, str] = {}
+        self._drivers: list[Driver[Any]] = []
+        self._system_time = SystemTime()
+        self._running = ExitStack()
+        self._listen_to_topics(rig)
+        for imus in rig.imu_devices():
+            self._read(imu_driver(imus), lambda imu: imu.acc + imu.gyro)
+        for switches in rig.footswitch_devices():
+            self._read(footswitch_driver(switches), lambda pressed: (pressed,))
+        self.every(settings.seconds, self._report)
+
+    def close(self) -> None:
+        self._running.close()
+
+    def _listen_to_topics(self, rig: Rig) -> None:
+        for placement, imu in rig.imus.items():
+            if imu.driver is None:
+                self._sources[placement] = imu.topic or f"{NAMESPACE}/{IMU[placement].name}"
+                hear_imu(self, placement, imu, partial(self._keep, placement))
+        for joint, encoder in rig.encoders.items():
+            self._sources[joint] = encoder.topic or f"{NAMESPACE}/{JOINT_STATES.name}"
+        hear_encoders(self, rig.encoders, self._keep_joints)
+        for side, switch in rig.footswitches.items():
+            if switch.driver is None:
+                self._sources[f"footswitch_{side}"] = f"{NAMESPACE}/{FOOTSWITCH[side].name}"
+                self.listen(FOOTSWITCH[side], partial(self._keep_contact, side), fresh=False, required=False)
+
+    def _read(self, driver: Driver[Any], channels: Callable[[Any], Sequence[float]]) -> None:
+        def keep(stamped: Stamped[Any]) -> None:
+            self._keep(stamped.sensor, self._system_time.stamp_ns(stamped.time), channels(stamped.reading))
+
+        self._sources |= dict.fromkeys(driver.sensors, driver.port)
+        self._drivers.append(driver)
+        self._running.enter_context(reading(driver, keep))
+
+    def _keep(self, sensor: str, stamp_ns: int, values: Sequence[float]) -> None:
+        self._heard[sensor].append(Heard(stamp_ns / NS, time.time(), values))
+
+    def _keep_joints(self, stamp_ns: int, joints: Joints) -> None:
+        for joint, state in joints.items():
+            self._keep(joint, stamp_ns, state)
+
+    def _keep_contact(self, side: str, stamp_ns: int, contact: float) -> None:
+        self._keep(f"footswitch_{side}", stamp_ns, (contact,))
+
+    def _report(self) -> None:
+        ended = time.time()
+        statuses = {sensor: status for driver in self._drivers for sensor, status in driver.status().items()}
+        self._running.close()
+        findings = [
+            examine(sensor, self._sources[sensor], heard, ended, statuses.get(sensor))
+            for sensor, heard in self._heard.items()
+        ]
+        print(tabulate(findings), flush=True)
+        if failed := [finding.sensor for finding in findings if finding.faults]:
+            raise ExogaitError(f"not fit for a walk: {', '.join(failed)}")
+        self.loop.stop()
+
+
+def main() -> None:
+    run(RigCheck)

@@ -1,0 +1,29 @@
+"""Republishes a rig's existing Imu and JointState topics on exogait's own, in SI units."""
+
+from pydantic import Field
+
+from exogait._config import Config
+from exogait._drivers.rig import Rig
+from exogait_ros._base.node import Node
+from exogait_ros._base.process import run
+from exogait_ros._base.topics import IMU, JOINT_STATES
+from exogait_ros._hardware.rig_topics import hear_encoders, hear_imu
+
+
+class Settings(Config):
+    rig: str = Field(description="The rig file.")
+
+
+class TopicAdapter(Node):
+    def __init__(self) -> None:
+        super().__init__("topic_adapter")
+        rig = Rig.load(self.settings(Settings).rig)
+        for placement, imu in rig.imus.items():
+            if imu.topic:
+                hear_imu(self, placement, imu, self.sender(IMU[placement]))
+        if encoders := {joint: encoder for joint, encoder in rig.encoders.items() if encoder.topic}:
+            hear_encoders(self, encoders, self.sender(JOINT_STATES))
+
+
+def main() -> None:
+    run(TopicAdapter)
