@@ -1,6 +1,6 @@
 """Opening a recording: a table with exogait's column names, or a bag."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from exogait._drivers.rig import Rig
@@ -8,7 +8,7 @@ from exogait._errors import ExogaitError
 from exogait._recordings.kinds import kind_of
 from exogait._recordings.limits import check_rate, check_rows
 from exogait._recordings.native import NativeTable, find_header
-from exogait._recordings.recording import Recording
+from exogait._recordings.recording import Recording, gather
 from exogait._recordings.tables.table import open_table
 from exogait._text import quoted
 
@@ -20,15 +20,6 @@ def read_recording(path: Path, rig: Rig | None = None) -> Recording:
 def read_chunks(path: Path, rig: Rig | None = None) -> Iterator[Recording]:
     """The recording in consecutive pieces, at least one. A rig picks its sensors, and a bag's topics."""
     return _chunks(path, rig, in_memory=False)
-
-
-def gather(path: Path, chunks: Iterable[Recording]) -> Recording:
-    pieces, rows = [], 0
-    for piece in chunks:
-        pieces.append(piece)
-        rows += len(piece.time)
-        check_rows(path, rows)
-    return Recording.joined(pieces)
 
 
 def _chunks(path: Path, rig: Rig | None, in_memory: bool) -> Iterator[Recording]:

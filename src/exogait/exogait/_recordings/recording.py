@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from exogait._recordings.limits import check_rows
 from exogait._signals import CHANNELS, SLOTS, Floats, Sample, Sensors, channel_names
 
 Columns = Mapping[str, NDArray[Any]]
@@ -79,6 +81,15 @@ class Recording:
             if sensors_in([name]) <= self.sensors and not unmeasured:
                 columns[name] = column
         return columns | self.truth
+
+
+def gather(path: Path, chunks: Iterable[Recording]) -> Recording:
+    pieces, rows = [], 0
+    for piece in chunks:
+        pieces.append(piece)
+        rows += len(piece.time)
+        check_rows(path, rows)
+    return Recording.joined(pieces)
 
 
 class Imported(NamedTuple):

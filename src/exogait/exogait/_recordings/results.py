@@ -1,12 +1,15 @@
 """What the pipeline makes of a recording, as the columns that `exogait run` writes."""
 
-from typing import Any
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from exogait._pipeline import Pipeline, Step
-from exogait._recordings.recording import Recording
+from exogait._recordings.limits import CHUNK_ROWS
+from exogait._recordings.recording import Columns, Recording
 from exogait._signals import MODES, SIDES
 
 
@@ -22,12 +25,29 @@ COLUMNS = (
 _TEXT_COLUMNS = ("mode", "fault", "warning")
 
 
+class Run(NamedTuple):
+    estimator: str
+    origin: str
+    #: Those of `exogait run`, one row for each of the recording's.
+    columns: Columns
+
+    @property
+    def label(self) -> str:
+        return self.estimator.upper() if self.estimator in ("cnn", "tbe") else Path(self.estimator).name
+
+
 def run_pipeline(pipeline: Pipeline, recording: Recording) -> dict[str, NDArray[Any]]:
-    """One row for each of the recording's. The pipeline keeps its state, so a recording may come in pieces."""
-    rows = [_row(pipeline.step(sample)) for sample in recording.samples()]
-    return {"time": recording.time} | {
-        name: np.array(cells, object if name in _TEXT_COLUMNS else float)
-        for name, cells in zip(COLUMNS, zip(*rows, strict=True), strict=True)
+    """One row for each of the recording's. The pipeline keeps its state from one piece to the next."""
+    pieces = []
+    samples = recording.samples()
+    while rows := [_row(pipeline.step(sample)) for sample in islice(samples, CHUNK_ROWS)]:
+        by_name = zip(COLUMNS, zip(*rows, strict=True), strict=True)
+        pieces.append(
+            [np.array(cells, object if name in _TEXT_COLUMNS else float) for name, cells in by_name]
+        )
+    return {
+        "time": recording.time,
+        **dict(zip(COLUMNS, map(np.concatenate, zip(*pieces, strict=True)), strict=True)),
     }
 
 

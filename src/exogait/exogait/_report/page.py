@@ -30,6 +30,7 @@ _PLOT_STYLE: Any = {
     "lines.linewidth": 1.2,
     "text.parse_math": False,
     "axes.formatter.useoffset": False,
+    "agg.path.chunksize": 10_000,
 }
 _CSS = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff; max-width: 62rem;

@@ -127,8 +127,8 @@ def is_cut_off(path: Path) -> bool:
         return begins and file.read() != MAGIC
 
 
-def rescue(path: Path, copy: Path) -> None:
-    """Copy the whole records of a cut-off file, and give them an ending."""
+def rescue(path: Path, copy: Path) -> int:
+    """Copy the whole records of a cut-off file, and give them an ending. Returns their size."""
     size, end = path.stat().st_size, len(MAGIC)
     shutil.copyfile(path, copy)
     with copy.open("r+b") as file:
@@ -140,3 +140,4 @@ def rescue(path: Path, copy: Path) -> None:
         file.truncate(end)
         file.seek(end)
         file.write(_ending())
+    return end

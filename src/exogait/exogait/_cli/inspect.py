@@ -1,0 +1,42 @@
+"""`exogait inspect`."""
+
+from typing import Any
+
+import click
+
+from exogait._cli.export_options import ExportOptions, export_options
+from exogait._report.health import sensor_health, timing
+from exogait._safety.faults import describe
+from exogait._text import quoted
+
+
+@click.command()
+@export_options
+def command(**choices: Any) -> None:
+    """Summarise the sensors, rate, gaps, units and health of a recording, a bag or exports."""
+    recording, notes, stand_ins = ExportOptions(**choices).load(anywhere=True)
+    summaries = sensor_health(recording)
+    facts = timing(recording.time).facts() | {"Labels": ", ".join(recording.truth) or "none"}
+    _echo_table([(f"{name}:", value) for name, value in facts.items()])
+    rows = [(one.sensor, one.readings, one.verdict(len(recording.time))) for one in summaries]
+    click.echo()
+    _echo_table(
+        [("Sensor", "Readings", "Health"), *((stand_ins.get(row[0], row[0]), *row[1:]) for row in rows)]
+    )
+    findings = dict.fromkeys(name for one in summaries for name in (*one.faults, *one.warnings))
+    _echo_list("Findings", list(map(describe, findings)))
+    unplaced = [
+        f"{quoted(name)} has no known placement, and was checked as {at}" for at, name in stand_ins.items()
+    ]
+    _echo_list("Units and columns", [*unplaced, *notes])
+
+
+def _echo_table(rows: list[tuple[str, ...]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        click.echo("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def _echo_list(title: str, lines: list[str]) -> None:
+    if lines:
+        click.echo("\n  ".join([f"\n{title}:", *lines]))

@@ -1,0 +1,16 @@
+"""RViz and rqt_plot, with the shipped set-ups."""
+
+from pathlib import Path
+
+from ament_index_python.packages import get_package_share_directory
+
+from exogait_ros._graph.process import Viewer
+
+
+def viewers() -> list[Viewer]:
+    folder = Path(get_package_share_directory("exogait_bringup"), "config", "viz")
+    curves = (folder / "rqt_plot.txt").read_text("utf-8").split()
+    return [
+        Viewer("rviz2", "rviz2", ("-d", str(folder / "exogait.rviz"))),
+        Viewer("rqt_plot", "rqt_plot", tuple(curves)),
+    ]

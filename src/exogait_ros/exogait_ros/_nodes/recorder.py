@@ -1,0 +1,116 @@
+"""Writes the topics of the namespace to a bag, as the bytes that arrive."""
+
+import time
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+from ament_index_python.packages import get_package_share_directory
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from pydantic import Field
+from std_msgs.msg import Float64MultiArray
+
+from exogait._config import Config
+from exogait._errors import ExogaitError
+from exogait._recordings.bags.messages import jazzy_types
+from exogait._recordings.bags.writer import BagWriter
+from exogait_ros._base import topics
+from exogait_ros._base.node import Node
+from exogait_ros._base.process import run
+
+_FLUSH_S = 0.4
+#: After a signal, for the supervisor's last zero.
+_LINGER_S = 0.3
+
+#: Subscribed to from the start, so that their first messages are not lost to discovery.
+_EXPECTED = (
+    *(*topics.IMU.values(), *topics.FOOTSWITCH.values(), topics.JOINT_STATES, topics.EMG, topics.TRUTH),
+    *(topics.MODE, topics.PHASE, topics.DESIRED, topics.TORQUE),
+)
+
+
+class RecorderSettings(Config):
+    bag: str = Field(min_length=1, description="A new folder for the bag.")
+    features: bool = Field(default=False, description="Also record the feature windows, at some 14 kB each.")
+
+
+class Recorder(Node):
+    def __init__(self) -> None:
+        super().__init__("recorder")
+        settings = self.settings(RecorderSettings)
+        self._folder = Path(settings.bag)
+        self._unwanted = ("/markers",) if settings.features else ("/markers", "/features")
+        files = Path(get_package_share_directory("exogait_msgs"), "msg").glob("*.msg")
+        self._types = jazzy_types(
+            {f"exogait_msgs/msg/{file.stem}": file.read_text("utf-8") for file in files}
+        )
+        try:
+            self._folder.mkdir(parents=True)
+            self._writer: BagWriter | None = BagWriter(self._folder, self._types)
+        except OSError as error:
+            raise ExogaitError(f"cannot make the bag {self._folder}: {error.strerror}") from error
+        self._failure = ""
+        self._topics: set[str] = set()
+        for topic in _EXPECTED:
+            self._record(topic.name, topic.type)
+        self._record("effort_commands", Float64MultiArray)
+        self._record("/diagnostics", DiagnosticArray)
+        self.every(_FLUSH_S, self._flush)
+        self.every(0.5, self._record_new_topics)
+
+    def _record(self, name: str, message_type: type) -> None:
+        topic = self.resolve_topic_name(name)
+        self._topics.add(topic)
+        type_name = f"{message_type.__module__.partition('.')[0]}/msg/{message_type.__name__}"
+        self.listen_raw(message_type, name, partial(self._on_message, topic, type_name))
+
+    def _record_new_topics(self) -> None:
+        for topic, (type_name, *_) in self.get_topic_names_and_types():
+            ours = topic.startswith(f"{self.get_namespace()}/") and "/_" not in topic
+            wanted = ours and not topic.endswith(self._unwanted)
+            if wanted and topic not in self._topics and type_name in self._types.types:
+                package, _, name = type_name.split("/")
+                try:
+                    self._record(topic, getattr(import_module(f"{package}.msg"), name))
+                except ImportError:
+                    self._topics.add(topic)
+                    self.get_logger().warning(f"not recording {topic}: {package} is not installed")
+
+    def _on_message(self, topic: str, type_name: str, data: bytes) -> None:
+        try:
+            if self._writer:
+                self._writer.write(topic, type_name, time.time_ns(), data)
+        except OSError as error:
+            self._give_up(error)
+
+    def _flush(self) -> None:
+        try:
+            if self._writer:
+                self._writer.flush()
+        except OSError as error:
+            self._give_up(error)
+
+    def _give_up(self, error: OSError) -> None:
+        """A full disk ends the recording, and not the walk."""
+        self._writer, self._failure = None, f"stopped recording to {self._folder}: {error.strerror}"
+        self.get_logger().error(self._failure)
+
+    def diagnose(self) -> list[DiagnosticStatus]:
+        if self._writer is None:
+            return [self.status(DiagnosticStatus.ERROR, self._failure, {})]
+        values = {"bag": self._folder, "messages": self._writer.message_count}
+        return [self.status(DiagnosticStatus.OK, "recording", values)]
+
+    def close(self) -> None:
+        deadline = time.monotonic() + _LINGER_S
+        while time.monotonic() < deadline:
+            self.loop.spin_once(timeout_sec=0.02)
+        try:
+            if self._writer:
+                self._writer.close()
+        except OSError as error:
+            self._give_up(error)
+
+
+def main() -> None:
+    run(Recorder)
