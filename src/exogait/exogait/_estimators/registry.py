@@ -1,24 +1,38 @@
 """Finding an estimator by its name or its folder."""
 
-from difflib import get_close_matches
+from contextlib import suppress
 from pathlib import Path
 from pkgutil import resolve_name
 
 from exogait._errors import ExogaitError
 from exogait._estimators.card import CARD_FILE, read_card
 from exogait._estimators.contract import Estimator
+from exogait._estimators.published.readout import WithoutMode
+from exogait._estimators.with_cnn import WithCnn
 from exogait._signals import Sensors
+from exogait._text import nearest
 
 MODELS = Path(__file__).parent.parent / "_models"
 
 #: A card's `system`, and the class made with `(folder, card, sensors)`.
 SYSTEMS = {
     "cnn": "exogait._estimators.cnn:Cnn",
+    "two-stage": "exogait._estimators.published.yu:Yu",
+    "single-head-4": "exogait._estimators.published.tang:Tang",
+    "dual-head-1": "exogait._estimators.published.tang:Tang",
+    "dual-head-4": "exogait._estimators.published.tang:Tang",
+    "shank-ann": "exogait._estimators.published.weigand:Weigand",
+    "hip-cnn": "exogait._estimators.published.kang:Kang",
+    "hip-lstm": "exogait._estimators.published.kang:Kang",
+    "angle-forest": "exogait._estimators.published.hollinger:Hollinger",
+    "angle-lstm": "exogait._estimators.published.hollinger:Hollinger",
+    "angle-bilstm": "exogait._estimators.published.hollinger:Hollinger",
 }
 
 #: Estimators without weights, and the class made with `(sensors)`.
 UNTRAINED = {
     "tbe": "exogait._estimators.tbe:Tbe",
+    "oscillator": "exogait._estimators.oscillator:Oscillator",
 }
 
 #: Names that stand for the first of several shipped models that fits the sensors.
@@ -42,12 +56,21 @@ def model_folder(name: str, sensors: Sensors) -> Path:
         return MODELS / name
     if Path(name).is_dir():
         return Path(name)
-    close = get_close_matches(name, estimator_names(), n=1)
-    hint = f"did you mean `{close[0]}`?" if close else f"the names are {', '.join(estimator_names())}"
-    raise ExogaitError(f"`{name}` is neither an estimator nor a model folder; {hint}")
+    raise ExogaitError(
+        f"`{name}` is neither an estimator nor a model folder; {nearest(name, estimator_names())}"
+    )
 
 
 def load_estimator(name: str, sensors: Sensors) -> Estimator:
+    """A system without a mode of its own takes that of `cnn`, if the sensors allow."""
+    estimator = load_alone(name, sensors)
+    if isinstance(estimator, WithoutMode):
+        with suppress(ExogaitError):
+            return WithCnn(estimator, load_alone("cnn", sensors))
+    return estimator
+
+
+def load_alone(name: str, sensors: Sensors) -> Estimator:
     estimator: Estimator
     if name in UNTRAINED:
         estimator = resolve_name(UNTRAINED[name])(sensors)
@@ -61,10 +84,19 @@ def load_estimator(name: str, sensors: Sensors) -> Estimator:
     return estimator
 
 
+def is_angle_system(name: str) -> bool:
+    """Whether the estimator of this name or folder predicts joint angles."""
+    if name in (*FAMILIES, *UNTRAINED):
+        return False
+    return read_card(model_folder(name, frozenset())).system.startswith("angle-")
+
+
 def _load_model(folder: Path, sensors: Sensors) -> Estimator:
     card = read_card(folder)
     if card.system not in SYSTEMS:
-        raise ExogaitError(f"{folder} holds a `{card.system}` model, which is not a gait estimator known here")
+        raise ExogaitError(
+            f"{folder} holds a `{card.system}` model, which is not a gait estimator known here"
+        )
     return resolve_name(SYSTEMS[card.system])(folder, card, sensors)
 
 

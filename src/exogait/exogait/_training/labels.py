@@ -68,6 +68,11 @@ def true_modes(recording: Recording) -> NDArray[np.str_]:
     return recording.truth.get("true_mode", np.full(len(recording.time), ""))
 
 
+def angle_ahead(recording: Recording, joint: str, ahead_s: float) -> Floats:
+    angle = recording.values[:, SLOTS[joint].start]
+    return np.interp(recording.time + ahead_s, recording.time, angle, right=np.nan)
+
+
 def runs(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
     """The start and the stop of each stretch of True."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)

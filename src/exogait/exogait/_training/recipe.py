@@ -17,7 +17,21 @@ Progress = Callable[[str, int, int], None]
 #: Each system that can be trained, and its `Recipe`.
 RECIPES = {
     "cnn": "exogait._training.cnn.recipe:RECIPE",
+    "two-stage": "exogait._training.published.yu:RECIPE",
+    "single-head-4": "exogait._training.published.tang:RECIPE",
+    "dual-head-1": "exogait._training.published.tang:RECIPE",
+    "dual-head-4": "exogait._training.published.tang:RECIPE",
+    "shank-ann": "exogait._training.published.weigand:RECIPE",
+    "hip-cnn": "exogait._training.published.kang:CNN",
+    "hip-lstm": "exogait._training.published.kang:LSTM",
+    "angle-forest": "exogait._training.published.hollinger:FOREST",
+    "angle-lstm": "exogait._training.published.hollinger:NETWORK",
+    "angle-bilstm": "exogait._training.published.hollinger:NETWORK",
 }
+
+
+def no_progress(task: str, done: int, total: int) -> None:
+    """Shows nothing."""
 
 
 @dataclass(frozen=True)

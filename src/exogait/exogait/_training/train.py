@@ -5,9 +5,7 @@ import logging
 import shutil
 from collections.abc import Sequence
 from dataclasses import replace
-from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
 
 from pydantic import ValidationError
 
@@ -15,9 +13,10 @@ from exogait._config import Config
 from exogait._errors import ExogaitError
 from exogait._estimators.card import CARD_FILE, Card, DataSource, write_card
 from exogait._files import whole_output
+from exogait._text import nearest
 from exogait._training.config import DatasetConfig, TrainingConfig
 from exogait._training.labels import without_implausible_strides
-from exogait._training.recipe import RECIPES, Job, Progress, Recipe, find_recipe
+from exogait._training.recipe import RECIPES, Job, Progress, find_recipe, no_progress
 from exogait._training.trial import Trial
 
 log = logging.getLogger(__name__)
@@ -29,8 +28,9 @@ def train_model(
     output: Path,
     *,
     start: Path | None = None,
-    progress: Progress = lambda task, done, total: None,
+    progress: Progress = no_progress,
     command: str = "",
+    scores: dict[str, dict[str, float]] | None = None,
 ) -> Card:
     """Train `config.system` into the folder `output`. The same call resumes after an interruption."""
     recipe = find_recipe(config.system)
@@ -38,7 +38,10 @@ def train_model(
     if start is not None and not recipe.adapts:
         raise ExogaitError(f"`{config.system}` cannot start from a trained model; train it afresh")
     _check_output(output, start)
-    used = _usable(trials, config, recipe)
+    used = usable_trials(trials, config)
+    if len(used) < len(trials):
+        log.info("leaving out %d trials: `%s` needs %s", len(trials) - len(used), config.system, recipe.needs)
+    used = [replace(trial, recording=without_implausible_strides(trial.recording, config)) for trial in used]
     unfinished = output.parent / f".{output.name}.unfinished"
     checkpoints = unfinished / fingerprint(used, config, start)
     with whole_output(output) as draft:
@@ -55,7 +58,9 @@ def train_model(
             shutil.rmtree(unfinished)
             raise
         sources = (*card.training_data, *_data_sources(used, config))
-        card = card.model_copy(update={"training_data": sources, "command": command})
+        card = card.model_copy(
+            update={"training_data": sources, "command": command, "scores": scores or card.scores}
+        )
         write_card(draft, card)
     shutil.rmtree(unfinished)
     return card
@@ -64,12 +69,12 @@ def train_model(
 def read_settings(config: TrainingConfig) -> Config:
     """The settings of `config.system`."""
     for system in config.settings.keys() - RECIPES.keys():
-        raise ExogaitError(f"settings.{system}: no such system; {_hint(system, list(RECIPES))}")
+        raise ExogaitError(f"settings.{system}: no such system; {nearest(system, RECIPES)}")
     model = find_recipe(config.system).settings
     given = config.settings.get(config.system, {})
     for key in given.keys() - model.model_fields.keys():
         raise ExogaitError(
-            f"settings.{config.system}.{key}: no such setting; {_hint(key, list(model.model_fields))}"
+            f"settings.{config.system}.{key}: no such setting; {nearest(key, model.model_fields)}"
         )
     try:
         return model.model_validate(given)
@@ -103,11 +108,6 @@ def fingerprint(
     return digest.hexdigest()[:16]
 
 
-def _hint(name: str, names: list[str]) -> str:
-    close = get_close_matches(name, names, n=1)
-    return f"did you mean `{close[0]}`?" if close else f"the names are {', '.join(names)}"
-
-
 def _check_output(output: Path, start: Path | None) -> None:
     if start is not None and output.exists() and output.samefile(start):
         raise ExogaitError(f"{output} is the model to start from; choose another name for the output")
@@ -124,24 +124,21 @@ def _check_output(output: Path, start: Path | None) -> None:
         )
 
 
-def _usable(trials: Sequence[Trial], config: TrainingConfig, recipe: Recipe[Any]) -> list[Trial]:
+def usable_trials(trials: Sequence[Trial], config: TrainingConfig) -> list[Trial]:
+    recipe = find_recipe(config.system)
     used = [trial for trial in trials if recipe.accepts(trial)]
     if not used:
         found = sorted(
             {name for trial in trials for name in (*trial.recording.sensors, *trial.recording.truth)}
         )
         raise ExogaitError(f"`{config.system}` needs {recipe.needs}; the recordings have {', '.join(found)}")
-    if len(used) < len(trials):
-        log.warning(
-            "leaving out %d trials: `%s` needs %s", len(trials) - len(used), config.system, recipe.needs
-        )
     origins = {trial.origin: trial.dataset for trial in used}
     if len(origins) > 1:
         listed = " and ".join(f"{dataset} from {origin}" for origin, dataset in origins.items())
         raise ExogaitError(
             f"one model has one phase origin, but the labels count {listed}; train on one kind"
         )
-    return [replace(trial, recording=without_implausible_strides(trial.recording, config)) for trial in used]
+    return used
 
 
 def _seed_torch(seed: int) -> None:

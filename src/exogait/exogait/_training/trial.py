@@ -3,10 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from exogait._recordings.recording import Recording
-from exogait._signals import CHANNELS, SLOTS, Origin, Sensors, channel_names
+from exogait._signals import Origin, Sensors
 
 
 @dataclass(frozen=True)
@@ -29,13 +27,7 @@ class Trial:
 
     def with_sensors(self, sensors: Sensors) -> "Trial":
         """The trial as a rig with only those of its sensors would have recorded it."""
-        recording = self.recording
-        kept = recording.sensors & sensors
-        names = channel_names(recording.sensors)
-        values = recording.values[:, [i for i, name in enumerate(names) if i < len(CHANNELS) or name in kept]]
-        for sensor in SLOTS.keys() - kept:
-            values[:, SLOTS[sensor]] = np.nan
-        return replace(self, recording=replace(recording, sensors=kept, values=np.ascontiguousarray(values)))
+        return replace(self, recording=self.recording.only(self.recording.sensors & sensors))
 
 
 def by_person(trials: Iterable[Trial]) -> dict[str, list[Trial]]:

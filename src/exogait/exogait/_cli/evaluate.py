@@ -1,0 +1,199 @@
+"""`exogait evaluate`."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+from pydantic import JsonValue
+
+from exogait._cli.training_options import (
+    PATH,
+    command_line,
+    shown_progress,
+    training_config,
+    training_options,
+)
+from exogait._control.profile import load_profile
+from exogait._errors import ExogaitError
+from exogait._evaluation.contenders import contenders
+from exogait._evaluation.evaluation import Evaluation
+from exogait._evaluation.page import headline_table, write_page
+from exogait._evaluation.protocols import PROTOCOLS, Split, condition_finder
+from exogait._evaluation.results import Results
+from exogait._evaluation.summary import summarise
+from exogait._evaluation.workers import Workers
+from exogait._files import whole_output
+from exogait._signals import SLOTS, Sensors
+from exogait._text import nearest
+from exogait._training.load import load_trials
+from exogait._training.trial import by_person
+
+
+@click.command()
+@training_options
+@click.option(
+    "--system",
+    "systems",
+    multiple=True,
+    metavar="NAME",
+    help="Train it for each fold, and score it; or `tbe` or `oscillator`.",
+)
+@click.option(
+    "--trained",
+    multiple=True,
+    metavar="[LABEL=]MODEL",
+    help="Score a model as it is: a name, a folder, or a folder of fold-0, fold-1...",
+)
+@click.option("--protocol", type=click.Choice(list(PROTOCOLS)), default="k-fold", show_default=True)
+@click.option("--folds", type=click.IntRange(2), default=3, show_default=True)
+@click.option(
+    "--test",
+    "test_data",
+    type=PATH,
+    multiple=True,
+    metavar="DATA",
+    help="Train on all of DATA and score on this, in place of a protocol.",
+)
+@click.option(
+    "--sweep",
+    "sweeps",
+    multiple=True,
+    metavar="SETTING=A,B",
+    help="Train with each value, such as window_s=0.1,0.2.",
+)
+@click.option(
+    "--sensors",
+    "sensor_sets",
+    multiple=True,
+    metavar="A,B|all",
+    help="Use only these sensors; repeat it to compare sets.",
+)
+@click.option(
+    "--turn-imus", is_flag=True, help="Score also with every IMU turned at random, and calibrated again."
+)
+@click.option(
+    "--trials",
+    "most_trials",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Score at most N trials of each wearer in a fold, evenly spread.",
+)
+@click.option(
+    "--profile", default="hip", show_default=True, metavar="NAME|FILE", help="For the measures of torque."
+)
+@click.option(
+    "--jobs", type=click.IntRange(1), default=1, show_default=True, help="Processes that work at once."
+)
+@click.option("--scheduler", default="", metavar="ADDRESS", help="Run on this Dask cluster.")
+@click.option(
+    "-o",
+    "--output",
+    type=PATH,
+    required=True,
+    metavar="FOLDER",
+    help="Gets results.json and report.html, and keeps finished folds.",
+)
+def command(
+    data: tuple[Path, ...],
+    config_file: Path | None,
+    systems: tuple[str, ...],
+    trained: tuple[str, ...],
+    protocol: str,
+    folds: int,
+    test_data: tuple[Path, ...],
+    sweeps: tuple[str, ...],
+    sensor_sets: tuple[str, ...],
+    turn_imus: bool,
+    most_trials: int | None,
+    profile: str,
+    jobs: int,
+    scheduler: str,
+    output: Path,
+    **options: str | int | None,
+) -> None:
+    """Score and compare systems on DATA, folders of wearers. --system and --trained may repeat."""
+    config = training_config(config_file, **options)
+    if output.exists() and not output.is_dir():
+        raise ExogaitError(f"{output} is a file; the output is a folder")
+    rivals = contenders(
+        config,
+        systems if systems or trained else [config.system],
+        [_labelled(text) for text in trained],
+        dict(map(_sweep, sweeps)),
+        [_sensor_set(text) for text in sensor_sets],
+        turn_imus,
+    )
+    with shown_progress() as progress:
+        trials = load_trials(data, config)
+        condition_of = condition_finder(trials, config.conditions)
+        if test_data:
+            protocol, splits = "train and test", [Split("all", trials, load_trials(test_data, config))]
+        elif protocol == "k-fold" and not any(one.config or one.has_folds for one in rivals):
+            protocol, splits = "no training", [Split("all", (), trials)]
+        else:
+            splits = PROTOCOLS[protocol](trials, folds, condition_of)
+        records, notes = Evaluation(
+            rivals,
+            splits,
+            output,
+            load_profile(profile),
+            config.seed,
+            most_trials,
+            Workers(jobs, scheduler),
+            progress,
+        ).run()
+    datasets = summarise(records, condition_of if protocol == "leave-one-condition-out" else None)
+    if not datasets:
+        raise ExogaitError(
+            f"nothing could be scored: {notes[-1] if notes else 'the recordings have no labels'}"
+        )
+    tested = {split.name: tuple(by_person(split.test)) for split in splits}
+    _write(
+        Results(
+            command=command_line(), protocol=protocol, splits=tested, datasets=datasets, notes=tuple(notes)
+        ),
+        output,
+    )
+
+
+def _write(results: Results, output: Path) -> None:
+    with whole_output(output / "results.json") as draft:
+        draft.write_text(results.model_dump_json(indent=1) + "\n", encoding="utf-8")
+    write_page(results, output / "report.html")
+    for name, dataset in results.datasets.items():
+        click.echo(f"\n{name}: mean over wearers")
+        _echo_table(headline_table(dataset))
+    for note in results.notes:
+        click.echo(f"Note: {note}")
+    click.echo(f"\nWrote {output / 'results.json'} and {output / 'report.html'}.")
+
+
+def _echo_table(rows: Sequence[Sequence[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        click.echo("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def _labelled(text: str) -> tuple[str, str]:
+    label, _, model = text.partition("=")
+    return (label, model) if model and not Path(text).exists() else (Path(text).name or text, text)
+
+
+def _sweep(text: str) -> tuple[str, list[JsonValue]]:
+    key, _, values = text.partition("=")
+    try:
+        if parsed := json.loads(f"[{values.lower()}]"):
+            return key.strip(), parsed
+    except ValueError:
+        pass
+    raise ExogaitError(f"--sweep `{text}` is not a setting and its values, such as window_s=0.1,0.2")
+
+
+def _sensor_set(text: str) -> Sensors | None:
+    if text == "all":
+        return None
+    names = frozenset(name.strip().lower() for name in text.split(","))
+    for name in sorted(names - SLOTS.keys()):
+        raise ExogaitError(f"--sensors: `{name}` is not a sensor; {nearest(name, SLOTS)}")
+    return names

@@ -1,0 +1,49 @@
+"""Publishes the joint angles that are expected 100 ms after each sample, under that sample's stamp."""
+
+from math import isfinite
+
+from pydantic import Field
+from sensor_msgs.msg import JointState
+
+from exogait._errors import ExogaitError
+from exogait._estimators.registry import load_estimator
+from exogait._estimators.with_cnn import AnglePredictor, angle_predictor
+from exogait._signals import Features, Sensors
+from exogait_ros._base import topics
+from exogait_ros._base.node import SENDING, Node
+from exogait_ros._base.process import run
+from exogait_ros._stages.model import Current, ModelSettings
+
+
+class PredictorSettings(ModelSettings):
+    estimator: str = Field(
+        default="angle-bilstm", description="A joint-angle predictor's name, or its folder."
+    )
+
+
+class JointAnglePredictor(Node):
+    def __init__(self) -> None:
+        super().__init__("joint_angle_predictor")
+        self._settings = self.settings(PredictorSettings)
+        self._predictor = Current(self._make, self._settings.known)
+        self._publisher = self.create_publisher(JointState, "joint_states_ahead", SENDING)
+        self.listen(topics.FEATURES, self._step)
+
+    def _make(self, sensors: Sensors) -> AnglePredictor:
+        predictor = angle_predictor(load_estimator(self._settings.estimator, sensors))
+        if predictor is None:
+            raise ExogaitError(f"`{self._settings.estimator}` predicts no joint angles; try angle-bilstm")
+        return predictor
+
+    def _step(self, stamp_ns: int, value: tuple[Sensors, Features]) -> None:
+        sensors, features = value
+        angles = self._predictor(sensors, features.context).step(features)
+        known = {joint: angle for joint, angle in angles.items() if isfinite(angle)}
+        if known:
+            message = JointState(name=list(known), position=list(known.values()))
+            message.header.stamp.sec, message.header.stamp.nanosec = divmod(stamp_ns, topics.NS)
+            self._publisher.publish(message)
+
+
+def main() -> None:
+    run(JointAnglePredictor)
