@@ -9,7 +9,7 @@ setup:
 demo: setup
 	@mkdir -p out && rm -rf out/demo
 	@$(IN_ENV) python -m exogait_ros.up duration:=55 armed:=true compare:=tbe monitor:=true record:=out/demo
-	@$(IN_ENV) exogait report out/demo -o out/demo.html
+	@$(IN_ENV) exogait report out/demo -o out/demo.html --title 'Simulated walker'
 
 test:
 	@scripts/setup.sh test

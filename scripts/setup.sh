@@ -100,4 +100,5 @@ if [ "${1:-}" = test ]; then install_locked test; fi
 
 echo "Building the ROS packages"
 quietly python -m colcon build --base-paths src --symlink-install --cmake-args "-DPython3_EXECUTABLE=$venv/bin/python"
+python -m compileall -q src install >/dev/null || true # the nodes start faster
 echo "Ready: source env.sh"

@@ -9,7 +9,6 @@ from typing import NamedTuple
 from exogait._drivers.rig import Rig
 from exogait._recordings.recording import Recording
 from exogait._signals import Sensors
-from exogait._simulation.script import DEMO
 
 _TRUTH_COLUMNS = {"true_phase_left": nan, "true_phase_right": nan, "true_slope": nan, "true_mode": ""}
 
@@ -48,9 +47,9 @@ class Playback:
         if self._recording:
             pieces = iter([self._recording])
         else:
-            from exogait._simulation.walker import _Walker
+            from exogait._simulation.walker import pieces as walker_pieces
 
-            pieces = _Walker(self._walker_rate_hz, 0, DEMO, False)
+            pieces = walker_pieces(self._walker_rate_hz)
         first = nan
         for row in chain.from_iterable(map(_rows, pieces)):
             first = first if isfinite(first) else row.time

@@ -157,7 +157,7 @@ class Aligner:
         assert leader is not None and leader.newest is not None
         if stream.offset:  # two clocks drift apart; the offset never comes to rest on zero, which means none
             stream.offset = stream.offset + (leader.newest - stamp - stream.offset) // 256 or 1
-        if now is not None and stamp + stream.offset <= now and stream.silent:
+        if stream.silent and now is not None and now - stamp - stream.offset >= _WAIT_NS:
             if stream.late_since is None:
                 stream.late_since = now
             elif now - stream.late_since > _JUMP_NS:  # not a backlog: its clock is behind

@@ -62,6 +62,7 @@ class Loop(SingleThreadedExecutor):
         while not self._stopping:
             self._changed = False
             self._spin_until_changed()
+        self._stopping = False
 
     def _spin_until_changed(self) -> None:
         node, alarms = self._node, self._alarms

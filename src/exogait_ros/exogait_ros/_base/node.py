@@ -108,6 +108,10 @@ class Node(rclpy.node.Node):
         if required:
             self._required.append(self._inboxes[-1])
 
+    def ready_nodes(self) -> set[str]:
+        """The names of the nodes that run and hear their inputs."""
+        return {one.node_name for one in self.get_publishers_info_by_topic(self.resolve_topic_name(READY))}
+
     def noting_overload(self, context: Context) -> Context:
         return context._replace(warnings=context.warnings + self.overload) if self.overload else context
 

@@ -16,7 +16,7 @@ from exogait._drivers.rig import Rig
 from exogait._errors import ExogaitError
 from exogait._signals import JOINTS, PLACEMENTS, SIDES, SLOTS, channel_names
 from exogait_ros._base import topics
-from exogait_ros._base.node import READY, Node
+from exogait_ros._base.node import Node
 from exogait_ros._base.process import run
 from exogait_ros._playback import Playback, Row
 
@@ -94,8 +94,7 @@ class Replay(Node):
     def _missing(self) -> list[str]:
         if not self._settings.wait_for:
             return [] if any(map(self.count_subscribers, self._topic_names)) else ["a subscriber"]
-        ready = {one.node_name for one in self.get_publishers_info_by_topic(self.resolve_topic_name(READY))}
-        return sorted(set(self._settings.wait_for.split()) - ready)
+        return sorted(set(self._settings.wait_for.split()) - self.ready_nodes())
 
     def _say_who_is_missing(self) -> None:
         self.get_logger().info(f"waiting for {', '.join(self._missing())}")

@@ -1,0 +1,1 @@
+"""The ROS parts of `exogait bench`."""

@@ -1,0 +1,171 @@
+"""Arguments: the estimator, the seconds and the parts. The figures go to standard output as JSON."""
+
+import gc
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from time import monotonic
+
+import numpy as np
+import rclpy
+from rclpy.signals import SignalHandlerOptions
+
+from exogait._bench.measures import IMUS, WARM_UP_S, Figure, peak_memory_mb
+from exogait._errors import ExogaitError
+from exogait._signals import Floats
+from exogait_ros._base import topics
+from exogait_ros._base.discovery import OPT_IN, limit_discovery
+from exogait_ros._base.node import NAMESPACE
+from exogait_ros._bench.probe import Probe
+from exogait_ros._graph.arguments import Arguments
+from exogait_ros._graph.describe import Graph, describe
+from exogait_ros._graph.launcher import Children, running
+
+#: Between the IMU and `torque`: window, mode, phase, controller and supervisor.
+_NODES_ON_PATH = 5
+_RELAY_WARM_UP_S = 2.0
+_SETTLE_S = 0.5
+#: A thread that is not DDS's counts as computing when it takes this share of a core.
+_COMPUTING = 0.005
+
+
+def measure_relay(seconds: float) -> list[Figure]:
+    names = [topics.IMU[IMUS[0]].name, *(f"hop_{i}" for i in range(_NODES_ON_PATH))]
+    with ExitStack() as stack:
+        probe = Probe(IMUS[:1], replace(topics.IMU[IMUS[0]], name=names[-1]), _RELAY_WARM_UP_S + seconds)
+        stack.callback(probe.destroy_node)
+        children = {}
+        for hop in pairwise(names):
+            command = [sys.executable, "-m", "exogait_ros._bench.relay", *hop]
+            children[hop[1]] = child = stack.enter_context(subprocess.Popen(command))
+            stack.callback(child.kill)
+        probe.wait(lambda: all(map(probe.count_subscribers, names)), "the relay")
+        latencies_s, loads = _play(probe, children, _RELAY_WARM_UP_S, seconds)
+    total = Figure("Relay CPU in all", 100 * sum(map(sum, loads.values())), "% of a core")
+    return [*_latency_figures("Relay", latencies_s, targets=False), total]
+
+
+def measure_graph(estimator: str, seconds: float, fused: bool) -> list[Figure]:
+    title = "Fused" if fused else "Graph"
+    with _graph(estimator, fused, seconds) as (probe, children, ready_s):
+        latencies_s, loads = _play(probe, children, WARM_UP_S, seconds)
+        memory_mb = {name: peak_memory_mb(child.pid) for name, child in children.items()}
+        torches = sum("libtorch" in Path(f"/proc/{one.pid}/maps").read_text() for one in children.values())
+    figures = _latency_figures(title, latencies_s, targets=True)
+    figures.append(Figure(f"{title} CPU in all", 100 * sum(map(sum, loads.values())), "% of a core"))
+    for name in ["fused_chain"] if fused else children:
+        figures += [
+            Figure(f"{name} CPU", 100 * sum(loads[name]), "% of a core"),
+            Figure(f"{name} memory", memory_mb[name], "MB", 150),
+        ]
+    threads = max(sum(load > _COMPUTING for load in threads[1:]) for threads in loads.values())
+    return [
+        *figures,
+        Figure(f"{title}: all nodes ready, started together", ready_s, "s", 3),
+        Figure(f"{title}: most compute threads in a node", threads, "", 1),
+        Figure(f"{title}: nodes that load torch", torches, "", 0),
+    ]
+
+
+@contextmanager
+def _graph(estimator: str, fused: bool, seconds: float) -> Iterator[tuple[Probe, Children, float]]:
+    graph = _with_sensors(describe(Arguments(source="topics", estimator=estimator, fused=fused, armed=True)))
+    probe = Probe(IMUS, topics.TORQUE, WARM_UP_S + seconds)
+    start = monotonic()
+    with running(graph, output=sys.stderr.buffer) as children:
+        probe.wait(lambda: probe.ready_nodes() >= children.keys(), "the nodes")
+        yield probe, children, monotonic() - start
+    probe.destroy_node()
+
+
+def _with_sensors(graph: Graph) -> Graph:
+    """As a rig file would."""
+    sensors = {"sensors": " ".join(IMUS)}
+    processes = (
+        replace(one, parameters={**one.parameters, **sensors}) if "sensors" in one.parameters else one
+        for one in graph.processes
+    )
+    return replace(graph, processes=tuple(processes))
+
+
+def _play(
+    probe: Probe, children: Children, warm_up_s: float, seconds: float
+) -> tuple[Floats, dict[str, list[float]]]:
+    """The latencies, and each child's shares of a core: that of DDS's threads, then of each other thread."""
+    gc.freeze()
+    probe.idle(_SETTLE_S)
+    probe.play(warm_up_s)
+    before = {name: _cpu_seconds(child.pid) for name, child in children.items()}
+    latencies_s = probe.play(seconds)
+    loads = {
+        name: [
+            (now - before[name].get(thread, 0.0)) / seconds for thread, now in _cpu_seconds(child.pid).items()
+        ]
+        for name, child in children.items()
+    }
+    return latencies_s, loads
+
+
+def _cpu_seconds(pid: int) -> dict[str, float]:
+    seconds = {"dds": 0.0}
+    for task in Path(f"/proc/{pid}/task").iterdir():
+        thread = "dds" if (task / "comm").read_text().startswith("dds.") else task.name
+        seconds[thread] = seconds.get(thread, 0.0) + int((task / "schedstat").read_text().split()[0]) / 1e9
+    return seconds
+
+
+def _latency_figures(title: str, latencies_s: Floats, targets: bool) -> list[Figure]:
+    lost = int(np.isnan(latencies_s).sum())
+    if lost == len(latencies_s):
+        raise ExogaitError(f"nothing came through the {title.lower()}")
+    median_ms, tail_ms = (1e3 * np.nanpercentile(latencies_s, (50, 99))).tolist()
+    return [
+        Figure(f"{title} latency, median", median_ms, "ms"),
+        Figure(f"{title} latency, 99th percentile", tail_ms, "ms", 5 if targets else None),
+        Figure(f"{title} samples lost of {len(latencies_s)}", lost, "", 0 if targets else None),
+    ]
+
+
+def _refuse_a_busy_domain() -> None:
+    """The benchmark arms a supervisor and sends made-up walking, which a robot must never hear."""
+    probe = Probe((), topics.TORQUE, 1.0)
+    probe.idle(1.0)
+    others = [name for name, namespace in probe.get_node_names_and_namespaces() if namespace == NAMESPACE]
+    listeners = probe.count_subscribers("effort_commands")
+    probe.destroy_node()
+    if len(others) > 1 or listeners:
+        raise ExogaitError("exogait, or something that it drives, is running; set another ROS_DOMAIN_ID")
+
+
+def main() -> None:
+    estimator, seconds, parts = sys.argv[1], float(sys.argv[2]), sys.argv[3:]
+    os.environ[OPT_IN] = "localhost"
+    os.environ.pop("ROS_STATIC_PEERS", None)
+    limit_discovery()
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    _refuse_a_busy_domain()
+    results = {}
+    for part in parts:
+        print(f"Timing the {part}", file=sys.stderr)
+        results[part] = (
+            measure_relay(seconds) if part == "relay" else measure_graph(estimator, seconds, part == "fused")
+        )
+    if "relay" in results and "graph" in results:
+        ratio = results["graph"][0].value / results["relay"][0].value
+        results["graph"].insert(1, Figure("Graph median over the relay's", ratio, "×", 1.5))
+    print(json.dumps([figure for figures in results.values() for figure in figures]))
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except ExogaitError as error:
+        sys.exit(f"exogait: {error}")
+    except KeyboardInterrupt:
+        sys.exit(1)
