@@ -31,7 +31,7 @@ smbus2.SMBus = bus_with({0x49: Ads1115([0.0, 2.0, 0.0, 0.0])})
 
 
 def write_rig(folder, **sections):
-    (folder / "rig.yaml").write_text(yaml.safe_dump(sections))
+    (folder / "rig.yaml").write_text(yaml.safe_dump({"joint": "hip", **sections}))
     return folder / "rig.yaml"
 
 
@@ -140,6 +140,12 @@ def test_a_launch_is_refused_if_a_link_cannot_carry_its_rate(tmp_path):
     rig = write_rig(tmp_path, imus={"thigh_left": {"driver": "xsens", "port": "absent", "rate_hz": 400}})
     with pytest.raises(ExogaitError, match="`baud` to 460800"):
         describe(parse_arguments({"source": "hardware", "rig": str(rig)}))
+
+
+def test_a_robots_joint_is_never_assumed(tmp_path):
+    (tmp_path / "rig.yaml").write_text("imus: {shank_left: {}}")
+    with pytest.raises(ExogaitError, match="must name the assisted joint"):
+        hardware_nodes(tmp_path / "rig.yaml", drivers=True)
 
 
 def test_the_ros2_control_example_reaches_its_motors_with_their_signs():

@@ -56,6 +56,8 @@ def test_existing_topics_carry_their_units(tmp_path):
         ("imus: {trunk: {port: a}}", "needs a `driver`"),
         ("imus: {trunk: {driver: xsens, port: a, gyro_unit: deg/s}}", "does not apply to the xsens driver"),
         ("imus: {trunk: {acc_unit: g}}", "units need a `topic`"),
+        ("imus: {trunk: {driver: lsm6, port: a, address: 0x68}}", "0x6A or 0x6B, not 0x68"),
+        ("imus: {trunk: {topic: /exogait/imu/trunk}}", "leave `topic` out"),
         ("imus: {trunk: {topic: my imu}}", "not a ROS topic name"),
         ("imus: {trunk: {topic: a}, thigh_left: {topic: /a}}", "both read /a"),
         ("imus: {trunk: &a {driver: hipnuc, port: a}, thigh_left: *a}", "share a"),
@@ -63,7 +65,7 @@ def test_existing_topics_carry_their_units(tmp_path):
         ("encoders: {hip_left: &a {topic: a, name: m}, hip_right: *a}", "same joint"),
         ("encoders: {hip_left: {sign: -1}}", "needs a `topic`"),
         ("footswitches: {left: {driver: ads1115, port: a}}", "`channels`"),
-        ("footswitches: {left: &a {driver: ads1115, port: a, channels: [1]}, right: *a}", "channel 1"),
+        ("footswitches: {left: &a {driver: ads1115, port: a, channels: 1}, right: *a}", "channel 1"),
         ("imus: {trunk: {}}\nmotor_signs: {left: 2}", "left"),
     ],
 )

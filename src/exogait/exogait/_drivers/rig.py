@@ -7,7 +7,7 @@ from math import pi
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from exogait._config import Config, read_config
 from exogait._signals import GRAVITY, PLACEMENTS, Sensors
@@ -44,7 +44,22 @@ def _absolute_topic(name: str) -> str:
     return absolute
 
 
+def _address_among(*addresses: int) -> AfterValidator:
+    def check(address: int) -> int:
+        if address not in addresses:
+            raise ValueError(
+                f"must be {' or '.join(f'0x{each:02X}' for each in addresses)}, not 0x{address:02X}"
+            )
+        return address
+
+    return AfterValidator(check)
+
+
 Topic = Annotated[str, AfterValidator(_absolute_topic)]
+Channels = Annotated[
+    tuple[Literal[0, 1, 2, 3], ...],
+    BeforeValidator(lambda given: [given] if isinstance(given, int) else given),
+]
 
 
 class Imu(Config):
@@ -59,7 +74,9 @@ class Imu(Config):
         le=1000.0,
         description="Samples a second: asked of an Xsens or LSM6, expected of a HiPNUC",
     )
-    address: Literal[0x6A, 0x6B] = Field(default=0x6B, description="The I2C address of an LSM6")
+    address: Annotated[int, _address_among(0x6A, 0x6B)] = Field(
+        default=0x6B, description="The I2C address of an LSM6"
+    )
     unit: int | None = Field(default=None, ge=0, le=255, description="The ID behind a HiPNUC radio gateway")
     topic: Topic | None = Field(default=None, description="An existing sensor_msgs/Imu topic")
     acc_unit: Literal["m/s^2", "g"] = "m/s^2"
@@ -116,8 +133,10 @@ class Footswitch(Config):
 
     driver: Literal["ads1115"] | None = None
     port: str = Field(default="", description="An I2C bus such as /dev/i2c-1")
-    address: Literal[0x48, 0x49, 0x4A, 0x4B] = Field(default=0x48, description="The ADS1115's I2C address")
-    channels: tuple[Literal[0, 1, 2, 3], ...] = Field(default=(), description="The inputs that are summed")
+    address: Annotated[int, _address_among(0x48, 0x49, 0x4A, 0x4B)] = Field(
+        default=0x48, description="The ADS1115's I2C address"
+    )
+    channels: Channels = Field(default=(), description="The inputs that are summed")
     rate_hz: float = Field(default=100.0, ge=25.0, le=1000.0, description="Readings a second")
 
     @model_validator(mode="after")

@@ -5,12 +5,15 @@ from pathlib import Path
 
 from exogait._drivers.devices import footswitch_driver, imu_driver
 from exogait._drivers.rig import Rig
+from exogait._errors import ExogaitError
 from exogait_ros._graph.process import Process
 
 
 def hardware_nodes(rig_path: Path, drivers: bool) -> list[Process]:
     """A process for each device if `drivers` is set, and one that converts the rig's existing topics."""
     rig = Rig.load(rig_path)
+    if drivers and "joint" not in rig.model_fields_set:  # or a knee would silently get a hip's torque
+        raise ExogaitError(f"{rig_path} must name the assisted joint: `joint: hip`, `knee` or `ankle`")
     processes = [*_imu_nodes(rig), *_footswitch_nodes(rig)] if drivers else []
     if any(imu.topic for imu in rig.imus.values()) or any(joint.topic for joint in rig.encoders.values()):
         processes.append(Process("topic_adapter", {"rig": str(rig_path)}))
