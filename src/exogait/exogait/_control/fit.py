@@ -15,7 +15,7 @@ _RIDGE = 0.01
 
 def fit_error(phase: Floats, moment: Floats, gaussians: tuple[Gaussian, ...]) -> float:
     """The RMS error as a share of the curve's peak."""
-    return float(np.sqrt(np.mean((gaussian_sum(phase, gaussians) - moment) ** 2)) / np.abs(moment).max())
+    return float(np.sqrt(np.mean((gaussian_sum(phase, gaussians) - moment / np.abs(moment).max()) ** 2)))
 
 
 def fit_gaussians(phase: Floats, moment: Floats, most: int = MAX_GAUSSIANS) -> tuple[Gaussian, ...]:

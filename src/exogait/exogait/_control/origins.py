@@ -3,11 +3,19 @@
 from exogait._errors import ExogaitError
 from exogait._signals import WALKING_MODES
 
-#: Each event's place in the stride, counted from heel strike.
+#: Each event's place in the stride, counted from heel strike. Peak hip extension is the shift that best lays
+#: the mean hip angle of `hip-exo` over the mean thigh angle of `slopes` and `stairs`. Neither of those has
+#: ramp descent, which takes the level value.
 _EVENT_PHASE = {
     "heel_strike": dict.fromkeys(WALKING_MODES, 0.0),
     "toe_off": dict.fromkeys(WALKING_MODES, 0.6),
-    "peak_hip_extension": dict.fromkeys(WALKING_MODES, 0.53),
+    "peak_hip_extension": {
+        "level_walk": 0.5,
+        "ramp_ascent": 0.49,
+        "ramp_descent": 0.5,
+        "stair_ascent": 0.52,
+        "stair_descent": 0.32,
+    },
 }
 ORIGINS = tuple(_EVENT_PHASE)
 

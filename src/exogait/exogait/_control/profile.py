@@ -4,20 +4,22 @@ Departure from the paper: each Gaussian wraps round the stride, without which th
 """
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
+import yaml
 from pydantic import Field, model_validator
 
 from exogait._config import Config, read_config
 from exogait._errors import ExogaitError
 from exogait._signals import Floats, Origin, wrap_phase
+from exogait._text import nearest
 
 PROFILES = Path(__file__).parent / "profiles"
 MIN_WIDTH, MAX_WIDTH = 0.02, 0.3
+MAX_PEAK_NM = 150.0
 _TABLE_STEPS = 1000
 
 Joint = Literal["hip", "knee", "ankle"]
@@ -44,7 +46,7 @@ def gaussian_sum(phase: Floats, gaussians: Iterable[Gaussian]) -> Floats:
 class Curve(Config):
     """The Gaussians give the shape, which is then scaled so that its largest magnitude is `peak_nm`."""
 
-    peak_nm: float = Field(ge=0.0, le=200.0)
+    peak_nm: float = Field(ge=0.0, le=MAX_PEAK_NM)
     opposing_share: float = Field(ge=0.0, le=1.0)
     gaussians: tuple[Gaussian, ...] = Field(min_length=1, max_length=32)
 
@@ -101,6 +103,9 @@ def load_profile(name: str | Path) -> Profile:
         return read_config(PROFILES / f"{name}.yaml", Profile)
     if Path(name).is_file():
         return read_config(Path(name), Profile)
-    close = get_close_matches(str(name).lower(), names, n=1)
-    hint = f"did you mean `{close[0]}`?" if close else f"the shipped ones are {', '.join(names)}"
-    raise ExogaitError(f"`{name}` is neither a profile nor a file; {hint}")
+    raise ExogaitError(f"`{name}` is neither a profile nor a file; {nearest(str(name), names)}")
+
+
+def profile_text(profile: Profile) -> str:
+    fields = profile.model_dump(mode="json")
+    return yaml.safe_dump(fields, sort_keys=False, default_flow_style=None, allow_unicode=True, width=100)

@@ -145,9 +145,8 @@ class Tbe:
         switches = sensors.intersection(FOOTSWITCHES)
         self._timers = switches or sensors.intersection(_HIPS)
         if not self._timers:
-            raise ExogaitError(
-                f"`tbe` needs a footswitch or a hip encoder; the input has {', '.join(sorted(sensors)) or 'no sensor'}"
-            )
+            found = ", ".join(sorted(sensors)) or "no sensor"
+            raise ExogaitError(f"`tbe` needs a footswitch or a hip encoder; the input has {found}")
         self.origin: Origin = "heel_strike" if switches else "peak_hip_extension"
         self._cnn: Estimator | None = None
         if not sensors.isdisjoint(PLACEMENTS):

@@ -5,7 +5,16 @@ from pydantic import Field
 from exogait._config import Config
 
 
-class SupervisorSettings(Config):
+class WatchdogSettings(Config):
+    input_timeout_s: float = Field(
+        default=0.07,
+        ge=0.04,
+        le=0.25,
+        description="Seconds of silence, by the steady clock, that are a fault.",
+    )
+
+
+class SupervisorSettings(WatchdogSettings):
     max_torque_left_nm: float = Field(default=10.0, ge=0.1, le=150.0, description="Left torque limit, N·m.")
     max_torque_right_nm: float = Field(default=10.0, ge=0.1, le=150.0, description="Right torque limit, N·m.")
     max_rate_left_nm_s: float = Field(
@@ -22,10 +31,4 @@ class SupervisorSettings(Config):
     )
     min_confidence: float = Field(
         default=0.5, ge=0.1, le=0.99, description="The confidence below which a leg's torque fades out."
-    )
-    input_timeout_s: float = Field(
-        default=0.07,
-        ge=0.02,
-        le=0.25,
-        description="Seconds of silence, by the steady clock, that are a fault.",
     )

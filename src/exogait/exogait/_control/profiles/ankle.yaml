@@ -1,10 +1,27 @@
 format_version: 1
-description: ''
+description: The mean adult ankle moments attributed to Bovi et al. 2011. They have no ramps, which take
+  the level curve.
 joint: ankle
 origin: heel_strike
 body_mass_kg: 70.0
 modes:
   level_walk:
+    peak_nm: 4.5
+    opposing_share: 0.5
+    gaussians:
+    - {height: 0.5948, centre: 0.0203, width: 0.1125}
+    - {height: 0.9483, centre: 0.6096, width: 0.0801}
+    - {height: -2.2428, centre: 0.7022, width: 0.23}
+    - {height: 1.9765, centre: 0.7684, width: 0.1331}
+  ramp_ascent:
+    peak_nm: 4.5
+    opposing_share: 0.5
+    gaussians:
+    - {height: 0.5948, centre: 0.0203, width: 0.1125}
+    - {height: 0.9483, centre: 0.6096, width: 0.0801}
+    - {height: -2.2428, centre: 0.7022, width: 0.23}
+    - {height: 1.9765, centre: 0.7684, width: 0.1331}
+  ramp_descent:
     peak_nm: 4.5
     opposing_share: 1.0
     gaussians:
@@ -14,7 +31,7 @@ modes:
     - {height: 1.9765, centre: 0.7684, width: 0.1331}
   stair_ascent:
     peak_nm: 6.0
-    opposing_share: 1.0
+    opposing_share: 0.3
     gaussians:
     - {height: -0.46, centre: 0.266, width: 0.1909}
     - {height: -0.9315, centre: 0.5794, width: 0.1045}

@@ -1,10 +1,27 @@
 format_version: 1
-description: ''
+description: The mean adult knee moments attributed to Bovi et al. 2011. They have no ramps, which take
+  the level curve.
 joint: knee
 origin: heel_strike
 body_mass_kg: 70.0
 modes:
   level_walk:
+    peak_nm: 4.5
+    opposing_share: 0.85
+    gaussians:
+    - {height: 0.5792, centre: 0.0347, width: 0.1273}
+    - {height: -1.416, centre: 0.131, width: 0.0814}
+    - {height: 1.9944, centre: 0.4119, width: 0.0797}
+    - {height: -1.9755, centre: 0.4317, width: 0.0965}
+  ramp_ascent:
+    peak_nm: 4.5
+    opposing_share: 0.6
+    gaussians:
+    - {height: 0.5792, centre: 0.0347, width: 0.1273}
+    - {height: -1.416, centre: 0.131, width: 0.0814}
+    - {height: 1.9944, centre: 0.4119, width: 0.0797}
+    - {height: -1.9755, centre: 0.4317, width: 0.0965}
+  ramp_descent:
     peak_nm: 4.5
     opposing_share: 1.0
     gaussians:
@@ -14,7 +31,7 @@ modes:
     - {height: -1.9755, centre: 0.4317, width: 0.0965}
   stair_ascent:
     peak_nm: 6.0
-    opposing_share: 1.0
+    opposing_share: 0.25
     gaussians:
     - {height: -0.9289, centre: 0.031, width: 0.2236}
     - {height: -0.724, centre: 0.1699, width: 0.072}

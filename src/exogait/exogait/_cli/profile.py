@@ -1,0 +1,146 @@
+"""`exogait profile`."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import click
+
+from exogait._control.fit import MAX_GAUSSIANS, fit_error, fit_gaussians
+from exogait._control.moments import MomentCurve, over_one_stride, read_moments
+from exogait._control.origins import ORIGINS
+from exogait._control.profile import MAX_PEAK_NM, Curve, Profile, load_profile, profile_names, profile_text
+from exogait._control.profile_plot import plot_profile
+from exogait._errors import ExogaitError
+from exogait._files import whole_output
+from exogait._signals import WALKING_MODES, Floats
+from exogait._text import nearest, quoted
+
+_JOINTS = ("hip", "knee", "ankle")
+_PROFILE_SUFFIXES, _PLOT_SUFFIXES = (".yaml", ".yml", ".json"), (".png", ".svg", ".pdf")
+_POOR_FIT = 0.05
+
+
+@click.command("profile")
+@click.argument("source")
+@click.option(
+    "-o", "--output", type=click.Path(path_type=Path), metavar="OUT.yaml", help="The profile to write."
+)
+@click.option(
+    "--plot", type=click.Path(path_type=Path), metavar="OUT.png", help="[default: beside the output]"
+)
+@click.option(
+    "--joint", type=click.Choice(_JOINTS), help="The curve's joint, or which of the table's to fit."
+)
+@click.option("--origin", type=click.Choice(ORIGINS), help="The event at the curve's phase 0, likewise.")
+@click.option(
+    "--mode", type=click.Choice(WALKING_MODES), help="The curve's mode, likewise. [default: level_walk]"
+)
+@click.option("--column", default="", help="The moment's column, when there are several.")
+@click.option(
+    "--peak-nm",
+    type=click.FloatRange(0.0, MAX_PEAK_NM),
+    help="Peak torque. [default: 6 up, 4.5 level, 3 down]",
+)
+@click.option(
+    "--gaussians",
+    type=click.IntRange(1, 32),
+    default=MAX_GAUSSIANS,
+    show_default=True,
+    help="The most to use.",
+)
+def command(source: str, output: Path | None, plot: Path | None, **fitting: Any) -> None:
+    """Fit an assistance profile to moment curves, or show one.
+
+    SOURCE is a table of phase (0-1 or 0-100) and moment (any unit, flexion positive), which may also have
+    the columns joint, mode and origin. Or it is a profile: hip, knee, ankle or a YAML file.
+    """
+    plot = plot or (output and output.with_suffix(".png"))
+    for path, suffixes in ((output, _PROFILE_SUFFIXES[:2]), (plot, _PLOT_SUFFIXES)):
+        if path and path.suffix.lower() not in suffixes:
+            raise ExogaitError(f"{path} must end in {' or '.join(suffixes)}")
+    moments: dict[str, tuple[Floats, Floats]] = {}
+    if source in profile_names() or source.lower().endswith(_PROFILE_SUFFIXES) or not Path(source).exists():
+        _refuse_fitting_options()
+        profile = load_profile(source)
+    else:
+        profile, moments = _fit(Path(source), **fitting)
+    with ExitStack() as outputs:
+        if output:
+            draft = outputs.enter_context(whole_output(output, [Path(source)]))
+            draft.write_text(profile_text(profile), encoding="utf-8")
+        if plot:
+            plot_profile(outputs.enter_context(whole_output(plot, [Path(source)])), profile, moments)
+    click.echo(_summary(profile, moments))
+    if plot:
+        click.echo(f"Wrote {f'{output} and ' if output else ''}{plot}")
+
+
+def _refuse_fitting_options() -> None:
+    context = click.get_current_context()
+    for name in ("joint", "origin", "mode", "column", "peak_nm", "gaussians"):
+        if context.get_parameter_source(name) != click.core.ParameterSource.DEFAULT:
+            source = context.params["source"]
+            raise ExogaitError(
+                f"--{name.replace('_', '-')} is for a table of moments; {quoted(source)} is none"
+            )
+
+
+def _fit(
+    path: Path,
+    joint: str | None,
+    origin: str | None,
+    mode: str | None,
+    column: str,
+    peak_nm: float | None,
+    gaussians: int,
+) -> tuple[Profile, dict[str, tuple[Floats, Floats]]]:
+    if peak_nm != peak_nm:
+        raise ExogaitError("--peak-nm must be a number")
+    joint, curves = _choose(path, read_moments(path, column), "joint", joint, _JOINTS)
+    origin, curves = _choose(path, curves, "origin", origin, ORIGINS)
+    if mode:
+        _, curves = _choose(path, curves, "mode", mode, WALKING_MODES)
+    shipped = load_profile(joint)
+    moments, modes = {}, {}
+    for curve in curves:
+        name = curve.mode or mode or "level_walk"
+        if name not in WALKING_MODES:
+            raise ExogaitError(f"{path}: {quoted(name)} is no walking mode; {nearest(name, WALKING_MODES)}")
+        if name in modes:
+            raise ExogaitError(f"{path}: some rows of the {name} curve lack their joint, mode or origin")
+        moments[name] = over_one_stride(curve, f"{path}: the {name} curve")
+        usual_peak_nm = 6.0 if name.endswith("ascent") else 3.0 if name.endswith("descent") else 4.5
+        modes[name] = Curve(
+            peak_nm=usual_peak_nm if peak_nm is None else peak_nm,
+            opposing_share=shipped.opposing_share(name),
+            gaussians=fit_gaussians(*moments[name], gaussians),
+        )
+    fields = {"description": f"Fitted to {path.name}", "joint": joint, "origin": origin, "modes": modes}
+    return Profile.model_validate(fields), moments
+
+
+def _choose(
+    path: Path, curves: list[MomentCurve], label: str, wanted: str | None, known: Sequence[str]
+) -> tuple[str, list[MomentCurve]]:
+    """The one value of a label, from the option or from the table, and the curves that have it."""
+    found = sorted({getattr(curve, label) for curve in curves} - {""})
+    if wanted and found and wanted not in found:
+        raise ExogaitError(f"{path} has no curve with the {label} {wanted}; {nearest(wanted, found)}")
+    if not wanted and len(found) != 1:
+        raise ExogaitError(f"{path}: say with --{label} which it is: {', '.join(found[:24] or known)}")
+    value = wanted or found[0]
+    if value not in known:
+        raise ExogaitError(f"{path}: the {label} {quoted(value)} is not known; {nearest(value, known)}")
+    return value, [curve for curve in curves if getattr(curve, label) in (value, "")]
+
+
+def _summary(profile: Profile, moments: dict[str, tuple[Floats, Floats]]) -> str:
+    lines = [f"{profile.joint} profile, phase from {profile.origin}, for {profile.body_mass_kg:g} kg"]
+    for mode, curve in profile.modes.items():
+        lines.append(f"  {mode:<14} peak {curve.peak_nm:g} N·m, {len(curve.gaussians)} Gaussians")
+        if mode in moments:
+            error = fit_error(*moments[mode], curve.gaussians)
+            lines[-1] += f", RMS error {100 * error:.2f} % of peak" + " (a poor fit)" * (error > _POOR_FIT)
+    return "\n".join(lines)

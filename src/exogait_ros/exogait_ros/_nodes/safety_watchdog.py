@@ -1,0 +1,64 @@
+"""Sends zeros while the supervisor is silent: dead, stopped or hung. It can send nothing else."""
+
+from math import nan
+from time import monotonic
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from std_msgs.msg import Bool
+
+from exogait._safety.faults import describe
+from exogait._safety.settings import WatchdogSettings
+from exogait._safety.supervisor import Command
+from exogait_ros._base import topics
+from exogait_ros._base.effort import BEAT_S, WATCHDOG, Actuators
+from exogait_ros._base.node import SENDING, Node
+from exogait_ros._base.process import run
+
+#: When the input stops, the supervisor is silent for its own time-out before it says so.
+_GRACE_S = 0.008
+_SILENT = "supervisor_silent"
+_ZERO = Command(nan, "fault", faults=(_SILENT,))
+
+
+class SafetyWatchdog(Node):
+    def __init__(self) -> None:
+        super().__init__("safety_watchdog")
+        self._timeout_s = self.settings(WatchdogSettings).input_timeout_s + _GRACE_S
+        self._actuators = Actuators(self)
+        self._heartbeat = self.create_publisher(Bool, WATCHDOG, SENDING)
+        #: The supervisor's last command; None while it is silent.
+        self._heard: Command | None = None
+        self._silence = self.every(BEAT_S, self._send_zero)
+        self.every(BEAT_S, self._beat)
+        self.listen(topics.TORQUE, self._hear, fresh=False)
+        self.get_logger().info("sending zeros until the supervisor is heard")
+
+    def close(self) -> None:
+        self._heard = None
+        self._beat()
+        self._actuators.send_last(_ZERO._replace(faults=("shutdown",)))
+
+    def diagnose(self) -> list[DiagnosticStatus]:
+        if self._heard:
+            return [self.status(DiagnosticStatus.OK, "hearing the supervisor", {})]
+        return [self.status(DiagnosticStatus.ERROR, describe(_SILENT), {})]
+
+    def _hear(self, stamp_ns: int, command: Command) -> None:
+        if _SILENT not in command.faults:  # else it is our own
+            self._heard = command
+            self._silence.due = monotonic() + self._timeout_s
+
+    def _beat(self) -> None:
+        self._heartbeat.publish(Bool(data=self._heard is not None))
+
+    def _send_zero(self) -> None:
+        self._actuators.send(_ZERO)
+        last, self._heard = self._heard, None
+        if last and "shutdown" not in last.faults:
+            self._beat()
+            self.publish_diagnostics()
+            self.get_logger().error(describe(_SILENT))
+
+
+def main() -> None:
+    run(SafetyWatchdog)
