@@ -12,24 +12,29 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
+from sklearn.linear_model import LogisticRegression
 
-from exogait._calibration.leg_frame import TEMPLATES_FILE, Templates, swing_terms
-from exogait._calibration.motion import RATE_HZ, across, band_pass, frame, principal_axis, unit
+from exogait._calibration.leg_frame import (
+    SEGMENTS,
+    TEMPLATES_FILE,
+    Template,
+    Templates,
+    swing_moments,
+    swing_terms,
+    tilting,
+)
+from exogait._calibration.motion import RATE_HZ, across, band_pass, frame, principal_axis, skew, unit
 from exogait._calibration.walking import WALK_S, even_rows
 from exogait._recordings.read import read_recording
 from exogait._recordings.recording import Recording
 from exogait._signals import PLACEMENTS, SLOTS, WALKING_MODES, Floats
 
-#: The modes behind each template. Separate shank templates resemble each other at different angles, which
-#: makes the upward axis ambiguous, so the shank has one.
-_TERRAINS = {
-    "thigh": [("level_walk",), ("stair_ascent",), ("stair_descent",)],
-    "shank": [WALKING_MODES],
-}
+_TERRAINS = ("level_walk", "stair_ascent", "stair_descent")
 
 
 def fit_templates(wearers: Iterable[list[Recording]]) -> Templates:
-    pairs: dict[tuple[str, tuple[str, ...]], list[tuple[Floats, Floats]]] = defaultdict(list)
+    pairs: dict[tuple[str, str], list[tuple[Floats, Floats]]] = defaultdict(list)
+    shapes: dict[tuple[str, bool], list[Floats]] = defaultdict(list)
     for recordings in wearers:
         rows = [even_rows(recording) for recording in recordings]
         modes = np.concatenate(
@@ -46,13 +51,25 @@ def fit_templates(wearers: Iterable[list[Recording]]) -> Templates:
             for piece in np.array_split(np.flatnonzero(walking), pieces):
                 motion = band_pass(imu[piece])
                 terms, acc = swing_terms(motion, left), motion.acc @ np.array([forward, up]).T
+                acc[:, 0] -= tilting(motion, left)
                 segment = placement.partition("_")[0]
-                for terrain in _TERRAINS[segment]:
-                    on = np.isin(modes[piece], terrain)
+                axis = principal_axis(motion.angle)
+                for found in (axis, -axis):
+                    shapes[segment, bool(found @ left > 0)].append(swing_moments(swing_terms(motion, found)))
+                for terrain in _TERRAINS:
+                    on = modes[piece] == terrain
                     pairs[segment, terrain].append((terms[on], acc[on] / acc.std()))
+    readings = [(segment, right_way) for segment in SEGMENTS for right_way in (True, False)]
+    classifier = LogisticRegression(fit_intercept=False, max_iter=1000).fit(
+        np.concatenate([shapes[reading] for reading in readings]),
+        np.repeat(range(len(readings)), [len(shapes[reading]) for reading in readings]),
+    )
     return {
-        segment: np.array([_regress(pairs[segment, terrain]) for terrain in terrains])
-        for segment, terrains in _TERRAINS.items()
+        segment: Template(
+            classifier.coef_[readings.index((segment, True))],
+            np.array([_regress(pairs[segment, terrain]) for terrain in _TERRAINS]),
+        )
+        for segment in SEGMENTS
     }
 
 
@@ -60,7 +77,7 @@ def _reference_frame(standing: Floats, walking: Floats) -> Floats:
     up = unit(np.median(standing[:, :3], axis=0))
     motion = band_pass(walking)
     axis = principal_axis(across(motion.angle, up))
-    return frame(axis if np.sum((motion.gyro @ axis) ** 3) < 0 else -axis, up)
+    return frame(axis if skew(motion.gyro @ axis) < 0 else -axis, up)
 
 
 def _regress(pairs: list[tuple[Floats, Floats]]) -> Floats:
@@ -73,6 +90,8 @@ if __name__ == "__main__":
     fitted = fit_templates(
         [read_recording(path) for path in sorted(folder.glob("*.parquet"))] for folder in folders
     )
-    TEMPLATES_FILE.write_text(
-        json.dumps({name: rows.round(2).tolist() for name, rows in fitted.items()}) + "\n"
-    )
+    rounded = {
+        segment: {name: part.round(2).tolist() for name, part in template._asdict().items()}
+        for segment, template in fitted.items()
+    }
+    TEMPLATES_FILE.write_text(json.dumps(rounded) + "\n")

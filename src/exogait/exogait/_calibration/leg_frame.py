@@ -1,56 +1,83 @@
 """The frame of a thigh or shank IMU, from walking.
 
-The flexion axis is the axis of the largest swing. The swing about it predicts the acceleration in the
-sagittal plane, through the templates in `templates.json`. The template that fits best tells thigh from
-shank and forward from backward, and the angle at which it fits points up along the segment. None of that
-reads the mean acceleration, so offsets do no harm. Where the mean does look like gravity, it is the more
-exact guide to up, and is used.
+The flexion axis is the axis of the largest swing. The shape of that swing tells thigh from shank and forward
+from backward. The swing also predicts the acceleration in the sagittal plane: the tilting of gravity, the
+pull of the sensor's distance from the joint, and a template for the rest. The angle at which the prediction
+fits points up along the segment. None of that reads the mean acceleration, so offsets do no harm. Where the
+mean does look like gravity, it is the more exact guide to up, and is used.
 """
 
 import json
 from functools import cache
+from itertools import combinations_with_replacement
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exogait._calibration.motion import (
     RATE_HZ,
     Motion,
     across,
     band_pass,
+    cross,
     frame,
     integrate,
     principal_axis,
     unit,
+    without_drift,
 )
-from exogait._signals import Floats
+from exogait._signals import GRAVITY, Floats
 
 TEMPLATES_FILE = Path(__file__).with_name("templates.json")
+SEGMENTS = ("thigh", "shank")
 #: The mean specific force of walking, in the frame that the segment has when standing.
 MEAN_ACC = {"thigh": np.array([1.7, 0.0, 10.0]), "shank": np.array([-2.4, 0.0, 10.3])}
 
-_GRAVITY_LIKE = {"thigh": (9.0, 11.5), "shank": (9.0, 12.8)}
-_GRAVITY_WITHIN = np.cos(np.radians(50))
-_PITCHES = np.exp(1j * np.radians(np.arange(0, 360, 3)))
+_GRAVITY_LIKE = {"thigh": (8.7, 11.5), "shank": (8.3, 13.0)}
+_GRAVITY_WITHIN = np.cos(np.radians(55))
+_PITCHES = np.exp(1j * np.radians(np.arange(0, 360, 4)))
+#: How much higher on the segment the sensor may sit than those that the templates were fitted to.
+_HEIGHTS_M = np.linspace(-0.3, 0.15, 7)
 #: The terrain may change within a stretch, so each piece of this length takes its own template.
 _PIECE_ROWS = int(2 * RATE_HZ)
+#: The powers of angle, rate and acceleration in each moment of the third and the fourth order.
+_MOMENTS = np.array(
+    [
+        np.bincount(factors, minlength=3)
+        for order in (3, 4)
+        for factors in combinations_with_replacement(range(3), order)
+    ]
+)
+#: Against a fit of at most 1. Even under an offset, the mean acceleration points more up than down.
+_SHAPE_WEIGHT, _GRAVITY_WEIGHT, _OFFSET_GRAVITY_WEIGHT = 0.07, 0.25, 0.06
 
-Templates = dict[str, Floats]
+
+class Template(NamedTuple):
+    #: Weights on `swing_moments`, whose sum is a log-odds for this segment, the right way round.
+    shape: Floats
+    #: Terrain, `swing_terms`, then forward or upward: the acceleration that tilting does not explain.
+    acc: Floats
+
+
+Templates = dict[str, Template]
 
 
 class LegFrame(NamedTuple):
     rotation: Floats
-    #: The correlation of the measured acceleration with the template's.
+    #: The correlation of the measured acceleration with the predicted one.
     fit: float
-    #: The fit with the lesser evidence added, for choosing between readings of one IMU.
+    #: The fit with the other evidence added, for choosing between readings of one IMU.
     score: float
 
 
 @cache
 def shipped_templates() -> Templates:
-    """For each segment: terrain, term, and forward or upward acceleration."""
-    return {segment: np.array(rows) for segment, rows in json.loads(TEMPLATES_FILE.read_text()).items()}
+    stored = json.loads(TEMPLATES_FILE.read_text())
+    return {
+        name: Template(np.array(stored[name]["shape"]), np.array(stored[name]["acc"])) for name in SEGMENTS
+    }
 
 
 def swing_terms(motion: Motion, left: Floats) -> Floats:
@@ -58,9 +85,20 @@ def swing_terms(motion: Motion, left: Floats) -> Floats:
     angle, rate = motion.angle @ left, motion.gyro @ left
     linear = np.stack([angle, rate, np.gradient(rate), integrate(angle[:, None])[:, 0]], axis=1)
     linear /= linear.std(axis=0) + 1e-9
-    first, second = np.triu_indices(3)
-    terms = np.hstack([linear, linear[:, first] * linear[:, second]])
+    terms = np.hstack([linear, linear[:, [0, 0, 0, 1, 1, 2]] * linear[:, [0, 1, 2, 1, 2, 2]]])
     return terms - terms.mean(axis=0)
+
+
+def swing_moments(terms: Floats) -> Floats:
+    """The shape of the swing, whatever its size and pace, and a constant."""
+    tamed = 3 * np.tanh(terms[:, :3].T / 3)
+    powers = np.cumprod([np.ones_like(tamed), tamed, tamed, tamed, tamed], axis=0)
+    return np.append(powers[_MOMENTS, np.arange(3)].prod(axis=1).mean(axis=1), 1.0)
+
+
+def tilting(motion: Motion, left: Floats) -> Floats:
+    """The forward acceleration that the turning of gravity accounts for."""
+    return -GRAVITY * np.sin(integrate((motion.gyro @ left)[:, None])[:, 0])
 
 
 def leg_frame(imu: Floats, segment: str, templates: Templates) -> LegFrame:
@@ -69,36 +107,51 @@ def leg_frame(imu: Floats, segment: str, templates: Templates) -> LegFrame:
     axis = principal_axis(motion.angle)
     mean = imu[:, :3].mean(axis=0)
     low, high = _GRAVITY_LIKE[segment]
-    gravity = unit(mean) if low < np.linalg.norm(mean) < high else None
-    readings = [_read(motion, left, gravity, segment, templates[segment]) for left in (axis, -axis)]
+    trusted = bool(low < np.linalg.norm(mean) < high)
+    readings = [
+        _read(motion, left, unit(mean), trusted, segment, templates[segment]) for left in (axis, -axis)
+    ]
     return max(readings, key=lambda reading: reading.score)
 
 
-def _read(motion: Motion, left: Floats, gravity: Floats | None, segment: str, template: Floats) -> LegFrame:
+def _read(
+    motion: Motion, left: Floats, gravity: Floats, trusted: bool, segment: str, template: Template
+) -> LegFrame:
     terms = swing_terms(motion, left)
-    up, fit = _match(motion.acc, left, terms @ template)
-    score = fit - 0.1 * float(np.mean(terms[:, 1] ** 3))  # the swing forward is the faster one
-    if gravity is not None:
-        agreement = float(gravity @ up)
-        score += 0.1 * agreement
-        if agreement > _GRAVITY_WITHIN:
-            level = principal_axis(across(motion.angle, gravity))
-            left = level if level @ left > 0 else -level
-            lean = unit(MEAN_ACC[segment])
-            up = lean[2] * gravity - lean[0] * np.cross(left, gravity)
+    hint = gravity * (_GRAVITY_WEIGHT if trusted else _OFFSET_GRAVITY_WEIGHT)
+    up, fit = _match(motion, left, terms @ template.acc, hint)
+    score = fit + float(hint @ up) + _SHAPE_WEIGHT * float(swing_moments(terms) @ template.shape)
+    if trusted and gravity @ up > _GRAVITY_WITHIN:
+        level = principal_axis(across(motion.angle, gravity))
+        left = level if level @ left > 0 else -level
+        lean = unit(MEAN_ACC[segment])
+        up = lean[2] * gravity - lean[0] * cross(left, gravity)
     return LegFrame(frame(left, up), fit, score)
 
 
-def _match(acc: Floats, left: Floats, predicted: Floats) -> tuple[Floats, float]:
-    """The upward axis at which the predicted accelerations fit best, and their correlation there."""
-    forward = principal_axis(across(acc, left))
-    up = np.cross(forward, left)
-    measured = acc @ forward + 1j * (acc @ up)
-    expected = predicted[..., 0] + 1j * predicted[..., 1]
-    starts = np.arange(max(len(acc) // _PIECE_ROWS, 1)) * _PIECE_ROWS
-    size = np.sqrt(np.add.reduceat(np.abs(measured) ** 2, starts))
-    overlap = np.add.reduceat(measured * expected.conj(), starts, axis=1)
-    overlap /= np.sqrt(np.add.reduceat(np.abs(expected) ** 2, starts, axis=1)) + 1e-9
-    fits = (overlap[..., None] / _PITCHES).real.max(axis=0).sum(axis=0) / (size.sum() + 1e-9)
-    pitch = _PITCHES[np.argmax(fits)]
-    return pitch.real * up - pitch.imag * forward, float(fits.max())
+def _match(motion: Motion, left: Floats, by_terrain: Floats, hint: Floats) -> tuple[Floats, float]:
+    """The upward axis at which the prediction fits best, and the correlation there.
+
+    Accelerations in the sagittal plane are complex numbers here, forward + i upward. The search is over the
+    pitch and the sensor's height; each piece takes the terrain and the size of template that suit it.
+    """
+    forward = principal_axis(across(motion.acc, left))
+    up = cross(forward, left)
+    measured = motion.acc @ forward + 1j * (motion.acc @ up)
+    rate = motion.gyro @ left
+    lever = without_drift(np.stack([np.gradient(rate) * RATE_HZ, -(rate**2)], axis=1)) @ (1, 1j)
+    known = tilting(motion, left) + _HEIGHTS_M[:, None] * lever
+    rest = by_terrain @ (1, 1j)
+    starts = np.arange(max(len(rate) // _PIECE_ROWS, 1)) * _PIECE_ROWS
+
+    def overlap(a: NDArray[np.complex128], b: NDArray[np.complex128]) -> NDArray[np.complex128]:
+        return np.add.reduceat(a * b.conj(), starts, axis=-1)[..., None]
+
+    by_known = (2 * overlap(measured, known) * _PITCHES.conj() - overlap(known, known)).real
+    along_rest = (overlap(measured, rest) * _PITCHES.conj()).real - overlap(known[:, None], rest).real
+    by_rest = np.maximum(along_rest, 0) ** 2 / (overlap(rest, rest).real + 1e-9)
+    energy = np.sum(np.abs(measured) ** 2) + 1e-9
+    explained = (by_known + by_rest.max(axis=1)).sum(axis=1).max(axis=0) / energy
+    ups = np.outer(_PITCHES.real, up) - np.outer(_PITCHES.imag, forward)
+    best = np.argmax(explained + ups @ hint)
+    return ups[best], float(np.sqrt(max(explained[best], 0.0)))

@@ -6,16 +6,17 @@ import numpy as np
 
 from exogait._calibration.frames import Calibration, Mounting
 from exogait._calibration.leg_frame import MEAN_ACC, LegFrame, Templates, leg_frame, shipped_templates
-from exogait._calibration.motion import RATE_HZ, band_pass, principal_axis, rhythm
+from exogait._calibration.motion import RATE_HZ, rhythm
 from exogait._calibration.trunk_frame import trunk_frame
 from exogait._signals import GRAVITY, PLACEMENTS, SIDES, SLOTS, Floats
 
 _LEAST_FIT = {"thigh": 0.4, "shank": 0.4, "trunk": 0.15}
 _LEAST_RHYTHM = 0.3
 _RUNNING_STRIDE_S = 0.75
-#: Sitting down and rising fit the templates passably, so a slow or uneven rhythm must fit them clearly.
-_SLOW_STRIDE_S, _EVEN_RHYTHM, _CLEAR_FIT = 2.2, 0.5, 0.62
-_SWAP_MARGIN = 0.15
+#: Sitting down and rising turn the thigh far, in a slow or uneven rhythm.
+_SLOW_STRIDE_S, _EVEN_RHYTHM, _SITTING_SPREAD_RAD = 1.8, 0.5, 0.42
+#: An IMU is taken for the leg's other segment when that reading scores this much higher.
+_SWAP_MARGIN = 0.3
 _LEAST_SWING_RAD_S = 0.15
 _MOST_MISSING = 0.3
 _NOTABLE_OFFSET_M_S2 = 3.5
@@ -81,31 +82,36 @@ def _leg_frames(
     """For each segment, the placement that its IMU is published as, and its frame."""
     frames = {}
     for side in SIDES:
-        named, crossed = {}, {}
-        for segment, other in (("thigh", "shank"), ("shank", "thigh")):
-            source = f"{segment}_{side}"
-            if source in imus:
-                named[source] = source, leg_frame(imus[source], segment, templates)
-                crossed[f"{other}_{side}"] = source, leg_frame(imus[source], other, templates)
-        gains = [b.score - a.score for (_, a), (_, b) in zip(named.values(), crossed.values(), strict=True)]
-        if len(gains) == 2 and min(gains) > 0 and np.mean(gains) > _SWAP_MARGIN:
-            notes.append(f"thigh_{side} and shank_{side} are swapped; this calibration swaps them back")
-            frames.update(crossed)
+        thigh, shank = f"thigh_{side}", f"shank_{side}"
+        other = {thigh: shank, shank: thigh}
+        named, crossed = (
+            {
+                source: leg_frame(imus[source], name.partition("_")[0], templates)
+                for source, name in names
+                if source in imus
+            }
+            for names in (((thigh, thigh), (shank, shank)), other.items())
+        )
+        gains = {source: crossed[source].score - named[source].score for source in named}
+        if len(gains) == 2 and sum(gains.values()) > _SWAP_MARGIN:
+            notes.append(f"{thigh} and {shank} are swapped; this calibration swaps them back")
+            frames.update({other[source]: (source, found) for source, found in crossed.items()})
             continue
-        for source, looks_like, gain in zip(list(named), crossed, gains, strict=True):
+        for source, gain in gains.items():
             if gain > _SWAP_MARGIN:
-                notes.append(f"{source} moves like {looks_like}, and is left out: check where it is strapped")
-                del named[source]
-        frames.update(named)
+                notes.append(
+                    f"{source} moves like {other[source]}, and is left out: check where it is strapped"
+                )
+            else:
+                frames[source] = source, named[source]
     return frames
 
 
 def _objection(rows: Floats, imus: dict[str, Floats], calibration: Calibration) -> str:
     legs = [mounting for mounting in calibration.segments.values() if mounting.source != "trunk"]
-    gyros = [band_pass(imus[mounting.source]).gyro for mounting in legs]
-    swings = [gyro @ principal_axis(gyro) for gyro in gyros]
+    swings = [imus[mounting.source][:, 3:] @ np.array(mounting.rotation[1]) for mounting in legs]
     hips = (rows[:, SLOTS[f"hip_{side}"].start] for side in SIDES)
-    swings += [np.diff(angle) for angle in hips if np.isfinite(angle).all()]
+    swings += [np.diff(angle) * RATE_HZ for angle in hips if np.isfinite(angle).all()]
     if not swings:
         trunk_alone = set(imus) == set(calibration.segments) == {"trunk"}  # it has a step but no stride
         return "" if trunk_alone else "; ".join(calibration.notes) or "no IMU gives data"
@@ -115,6 +121,7 @@ def _objection(rows: Floats, imus: dict[str, Floats], calibration: Calibration) 
     if stride_s < _RUNNING_STRIDE_S:
         return f"a stride takes {stride_s:.2f} s, which is running"
     doubtful = stride_s > _SLOW_STRIDE_S or strength < _EVEN_RHYTHM
-    if legs and doubtful and max(mounting.quality for mounting in legs) < _CLEAR_FIT:
-        return "the legs move, but not as in walking"
+    spreads = [np.cumsum(rate - rate.mean()).std() / RATE_HZ for rate in swings]
+    if doubtful and max(spreads) > _SITTING_SPREAD_RAD:
+        return "the legs move as in sitting down and rising"
     return ""

@@ -12,9 +12,10 @@ BLOCK_S = BLOCK_ROWS / RATE_HZ
 
 #: Longer than the quiet part of a slow stance.
 _RECENT_BLOCKS = 3
-_LEG_MOVING_RAD_S = 0.4
+_LEG_MOVING_RAD_S = 0.45
 _HIP_MOVING_RAD = 0.07
 _TRUNK_MOVING_M_S2 = 0.8
+_ALIVE_SHARE = 0.05
 _STILL_RAD_S = 0.06
 
 
@@ -53,9 +54,12 @@ class Stretch:
 
 
 def _moving(rows: Floats, share: float) -> bool:
-    """Judged by the legs' sensors, or by the trunk's where the legs have none."""
+    """Judged by the lowest sensors that show any life: shanks stay put while the wearer sits down or bows."""
     variance = rows.var(axis=0)
     legs = [np.sqrt(variance[SLOTS[name]][3:].sum()) / _LEG_MOVING_RAD_S for name in PLACEMENTS[:4]]
-    legs += [np.sqrt(variance[SLOTS[name].start]) / _HIP_MOVING_RAD for name in ("hip_left", "hip_right")]
+    hips = [np.sqrt(variance[SLOTS[name].start]) / _HIP_MOVING_RAD for name in ("hip_left", "hip_right")]
     trunk = np.sqrt(variance[SLOTS["trunk"]][:3].sum()) / _TRUNK_MOVING_M_S2
-    return bool(max((level for level in legs if np.isfinite(level)), default=trunk) > share)
+    for levels in (legs[2:], legs[:2] + hips, [trunk]):
+        if any(level > _ALIVE_SHARE for level in levels):
+            return any(level > share for level in levels)
+    return False

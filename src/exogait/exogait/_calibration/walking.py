@@ -17,13 +17,13 @@ WALK_S = 10.0
 LEAST_WALK_S = 5.0
 
 _LONGEST_GAP_S = 0.25
+#: How far the stretch slides on before it is tried again.
+_RETRY_BLOCKS = 4
 
 
 def calibrate_walking(recording: Recording, seconds: float = WALK_S) -> Calibration:
     """Calibrate on the first `seconds` of walking, or on all of it where there is less."""
-    for calibration in walking_calibrations(recording, seconds):
-        return calibration
-    raise AssertionError("walking_calibrations yields or raises")
+    return next(walking_calibrations(recording, seconds))
 
 
 def walking_calibrations(recording: Recording, seconds: float = WALK_S) -> Iterator[Calibration]:
@@ -31,11 +31,13 @@ def walking_calibrations(recording: Recording, seconds: float = WALK_S) -> Itera
     require_imus(recording)
     stretch = Stretch(seconds)
     found = False
+    wait = 0
     for block in _blocks(recording):
-        if stretch.add(block) and stretch.full:
+        if stretch.add(block) and stretch.full and (wait := wait - 1) < 0:
+            wait = _RETRY_BLOCKS
             solution = solve(stretch.rows(), stretch.gyro_at_rest)
             if not solution.objection:
-                found = True
+                found, wait = True, 0
                 yield solution.calibration
                 stretch = Stretch(seconds)
     if not found:

@@ -36,6 +36,8 @@ class Crops(NamedTuple):
     pace: Floats32
     #: Crop: whether the gait is far from the recorded one.
     impaired: NDArray[np.bool_]
+    #: Crop, side: the number of the track's leg that it shows, 2 * track + side.
+    leg: NDArray[np.int64]
     #: Crop, output, side, then now or ahead.
     phase: Floats32
     rate_hz: Floats32
@@ -60,6 +62,7 @@ class Cropper:
             present=np.zeros((count, len(self._inputs), LENGTH), np.float32),
             pace=np.ones((count, len(self._inputs), LENGTH), np.float32),
             impaired=random.random(count) < 0.25 * min(self._strength, 1.0),
+            leg=np.empty((count, 2), np.int64),
             phase=np.empty((count, OUTPUTS, 2, 2), np.float32),
             rate_hz=np.empty((count, OUTPUTS, 2), np.float32),
             mode=np.empty((count, OUTPUTS), np.int64),
@@ -68,13 +71,16 @@ class Cropper:
         )
         for i, pick in enumerate(np.searchsorted(self._odds, random.random(count))):
             track, centre_s = self._centres[pick]
-            self._fill(crops, i, self._tracks[track], centre_s + random.random(), random)
+            mirrored = random.random() < 0.5
+            crops.leg[i] = 2 * track + mirrored, 2 * track + (not mirrored)
+            self._fill(crops, i, self._tracks[track], centre_s + random.random(), mirrored, random)
         return crops
 
-    def _fill(self, crops: Crops, i: int, track: Track, centre_s: float, random: np.random.Generator) -> None:
+    def _fill(
+        self, crops: Crops, i: int, track: Track, centre_s: float, mirrored: bool, random: np.random.Generator
+    ) -> None:
         clock, stopped = self._timeline(centre_s, bool(crops.impaired[i]), random)
         clocks = [self._limp(clock, track, bool(crops.impaired[i]), random) for _ in SIDES]
-        mirrored = random.random() < 0.5
         borrow = random.random() < 0.5
         for k, name in enumerate(self._inputs):
             source = _opposite(name) if mirrored else name

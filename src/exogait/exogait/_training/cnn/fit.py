@@ -18,6 +18,7 @@ from exogait._training.recipe import Progress
 
 _CHECKPOINT_EVERY = 500
 _WARM_UP_STEPS = 50
+_OFFSET_COST = 2.0
 
 Batches = Callable[[np.random.Generator], tuple[Floats32, Crops]]
 
@@ -27,19 +28,25 @@ class Schedule(NamedTuple):
     learning_rate: float
     weight_decay: float
     seed: int
+    #: How many legs of tracks get a label offset of their own; 0 takes the labels as they are.
+    offset_legs: int = 0
 
 
 def fit(net: GaitNet, batches: Batches, schedule: Schedule, checkpoint: Path, progress: Progress) -> None:
     """Each step's batch follows from the seed and the step alone, so a resumed run ends the same."""
     matrices = [layer.weight for layer in (*net.layers, net.hidden) if isinstance(layer, torch.nn.Linear)]
     others = [weight for weight in net.parameters() if all(weight is not matrix for matrix in matrices)]
+    # Some footswitches close late. An offset for each leg of each track takes that up, and keeps the network
+    # from learning it as a trait of the wearer.
+    offsets = torch.nn.Embedding.from_pretrained(torch.zeros(schedule.offset_legs, 1), freeze=False)
+    others.append(offsets.weight)
     optimisers = (
         torch.optim.Muon(
             matrices, weight_decay=schedule.weight_decay, adjust_lr_fn="match_rms_adamw", ns_steps=4
         ),
         torch.optim.AdamW(others, weight_decay=schedule.weight_decay, fused=True),
     )
-    parts = (net, *optimisers)
+    parts = (net, offsets, *optimisers)
     first = 0
     if checkpoint.exists():
         first, states = torch.load(checkpoint, weights_only=True)
@@ -51,7 +58,9 @@ def fit(net: GaitNet, batches: Batches, schedule: Schedule, checkpoint: Path, pr
         with torch.autocast("cpu", torch.bfloat16, enabled=fast_bfloat16):
             outputs = net(torch.from_numpy(np.ascontiguousarray(window)))
         net.zero_grad()
-        loss(outputs, crops).backward()
+        offsets.zero_grad()
+        offset = 0.1 * offsets(torch.from_numpy(crops.leg)) if schedule.offset_legs else torch.zeros(1, 2, 1)
+        (loss(outputs, crops, offset) + _OFFSET_COST * offset.abs().mean()).backward()
         torch.nn.utils.clip_grad_norm_(net.parameters(), 1.0)
         share = min((step + 1) / _WARM_UP_STEPS, 1.0, 1.5 * (1 - step / schedule.steps))
         for optimiser in optimisers:
@@ -63,8 +72,9 @@ def fit(net: GaitNet, batches: Batches, schedule: Schedule, checkpoint: Path, pr
                 torch.save((step + 1, [part.state_dict() for part in parts]), draft)
 
 
-def loss(outputs: Outputs, crops: Crops) -> Tensor:
+def loss(outputs: Outputs, crops: Crops, offset: Tensor) -> Tensor:
     phase, has_phase = _known(crops.phase)
+    phase = phase + offset[:, None]
     rate, has_rate = _known(crops.rate_hz)
     slope, has_slope = _known(crops.slope_rad)
 
@@ -76,7 +86,9 @@ def loss(outputs: Outputs, crops: Crops) -> Tensor:
     rate_loss = _mean((outputs.legs[..., 4] + 1 - rate).abs(), has_rate)
 
     now = vectors[..., 0, :].detach()
-    error = ((torch.atan2(now[..., 1], now[..., 0]) / (2 * math.pi) - phase[..., 0] + 0.5) % 1 - 0.5).abs()
+    error = (
+        (torch.atan2(now[..., 1], now[..., 0]) / (2 * math.pi) - phase[..., 0].detach() + 0.5) % 1 - 0.5
+    ).abs()
     log_expected = outputs.legs[..., 5].clamp(-3, 4)  # of the error in per cent, as a Laplace scale
     error_loss = _mean(100 * error * torch.exp(-log_expected) + log_expected, has_phase[..., 0])
 

@@ -1,0 +1,52 @@
+"""`exogait calibrate`."""
+
+from pathlib import Path
+
+import click
+
+from exogait._calibration.flexion import calibrate_flexion
+from exogait._calibration.frames import Calibration
+from exogait._calibration.walking import LEAST_WALK_S, WALK_S, calibrate_walking
+from exogait._files import whole_output
+from exogait._recordings.read import read_recording
+
+_GOOD_QUALITY, _FAIR_QUALITY = 0.65, 0.5
+
+
+@click.command("calibrate")
+@click.argument("recording", type=click.Path(path_type=Path))
+@click.option("-o", "--output", type=click.Path(path_type=Path), required=True, help="The calibration file.")
+@click.option(
+    "--method",
+    type=click.Choice(["walking", "flexion"]),
+    default="walking",
+    show_default=True,
+    help="flexion: stand still, then raise each thigh forward and bend each knee back, a few times each.",
+)
+@click.option(
+    "--seconds",
+    type=click.FloatRange(LEAST_WALK_S, 600),
+    default=WALK_S,
+    show_default=True,
+    help="How much walking to use.",
+)
+def command(recording: Path, output: Path, method: str, seconds: float) -> None:
+    """Find how each IMU is strapped on, from a RECORDING of about ten seconds of walking."""
+    with whole_output(output, [recording]) as draft:
+        samples = read_recording(recording)
+        calibration = (
+            calibrate_flexion(samples) if method == "flexion" else calibrate_walking(samples, seconds)
+        )
+        calibration.save(draft)
+    click.echo(_summary(calibration))
+
+
+def _summary(calibration: Calibration) -> str:
+    lines = [f"Calibrated on {calibration.seconds:.1f} s of {calibration.method}."]
+    for segment, mounting in calibration.segments.items():
+        quality = mounting.quality
+        word = (
+            "good" if quality >= _GOOD_QUALITY else "fair" if quality >= _FAIR_QUALITY else "poor: try again"
+        )
+        lines.append(f"  {segment:<12} quality {quality:.2f} ({word})")
+    return "\n".join([*lines, *(f"Note: {note}" for note in calibration.notes)])

@@ -1,0 +1,54 @@
+"""`exogait models`."""
+
+from pathlib import Path
+
+import click
+from rich.console import Console
+from rich.table import Table
+
+from exogait._estimators.card import CARD_FILE, Card, read_card
+from exogait._estimators.registry import FAMILIES, MODELS, UNTRAINED
+
+
+@click.command("models")
+@click.argument("name", required=False)
+def command(name: str | None) -> None:
+    """List the estimators, or show the card of one by NAME or folder."""
+    if name is None:
+        _list_all()
+    elif name in UNTRAINED:
+        click.echo(f"{name} needs no training, so it has no card.")
+    else:
+        for member in FAMILIES.get(name, (name,)):
+            click.echo(
+                _describe(member, read_card(MODELS / member if (MODELS / member).is_dir() else Path(member)))
+            )
+
+
+def _list_all() -> None:
+    table = Table("name", "phase from", "what it is", box=None, pad_edge=False)
+    table.columns[0].no_wrap = True
+    for name, members in FAMILIES.items():
+        table.add_row(name, "", f"The first of {' and '.join(members)} that fits the sensors")
+    for file in sorted(MODELS.glob(f"*/{CARD_FILE}")):
+        card = read_card(file.parent)
+        table.add_row(file.parent.name, card.origin.replace("_", " "), card.description)
+    for name in UNTRAINED:
+        table.add_row(name, "", "Needs no training")
+    Console(markup=False).print(table)
+
+
+def _describe(name: str, card: Card) -> str:
+    lines = [
+        f"{name}: {card.description}",
+        f"  sensors: {', '.join(card.sensors)}",
+        f"  modes in its training data: {', '.join(card.modes) or 'none'}",
+        f"  phase origin: {card.origin}",
+    ]
+    for data in card.training_data:
+        terms = "; ".join(filter(None, (data.source, data.licence)))
+        lines.append(f"  trained on {data.name}: {data.wearers} wearers, {data.minutes:.0f} min. {terms}")
+    for dataset, scores in card.scores.items():
+        lines.append(f"  on unseen wearers of {dataset}:")
+        lines += [f"    {measure}: {value:g}" for measure, value in scores.items()]
+    return "\n".join([*lines, f"  made by: {card.command}"])
