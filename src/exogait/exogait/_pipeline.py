@@ -5,6 +5,7 @@ from typing import NamedTuple
 from exogait._calibration.frames import Calibration
 from exogait._control.controller import DesiredTorque, TorqueController
 from exogait._estimators.contract import Estimator
+from exogait._estimators.with_cnn import angle_predictor
 from exogait._features.input_stage import InputStage
 from exogait._safety.supervisor import Command, Supervisor
 from exogait._signals import Context, Features, ModeEstimate, PhaseEstimate, Sample, Sensors
@@ -14,6 +15,8 @@ class Estimate(NamedTuple):
     features: Features
     mode: ModeEstimate
     phase: PhaseEstimate
+    #: By joint, from the systems that predict joint angles; otherwise empty.
+    angles_ahead: dict[str, float]
 
 
 class Estimation:
@@ -23,6 +26,7 @@ class Estimation:
         self.input = InputStage(estimator, sensors, calibration)
         self._classifier = estimator.classifier()
         self._regressor = estimator.regressor()
+        self._predictor = angle_predictor(estimator)
         self._epoch = 0
 
     def step(self, sample: Sample) -> Estimate:
@@ -32,7 +36,8 @@ class Estimation:
             self._classifier.reset()
             self._regressor.reset()
         mode = self._classifier.step(features)
-        return Estimate(features, mode, self._regressor.step(features, mode))
+        angles_ahead = self._predictor.step(features) if self._predictor else {}
+        return Estimate(features, mode, self._regressor.step(features, mode), angles_ahead)
 
 
 class Step(NamedTuple):
@@ -41,6 +46,7 @@ class Step(NamedTuple):
     phase: PhaseEstimate
     desired: DesiredTorque
     command: Command
+    angles_ahead: dict[str, float]
 
 
 class Pipeline:
@@ -52,6 +58,7 @@ class Pipeline:
         self.supervisor = supervisor
 
     def step(self, sample: Sample) -> Step:
-        features, mode, phase = self.estimation.step(sample)
+        features, mode, phase, angles_ahead = self.estimation.step(sample)
         desired = self.controller.step(features.context, phase)
-        return Step(features.context, mode, phase, desired, self.supervisor.step(features.context, desired))
+        command = self.supervisor.step(features.context, desired)
+        return Step(features.context, mode, phase, desired, command, angles_ahead)

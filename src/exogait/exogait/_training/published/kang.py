@@ -32,25 +32,23 @@ class CnnSettings(Schedule):
 
 class LstmSettings(CnnSettings):
     window_s: float = Field(default=0.3, ge=0.1, le=2.0)
-    epochs: Count = 10
+    epochs: Count = 8
 
 
 class HipCnn(nn.Module):
     def __init__(self, rows: int) -> None:
         super().__init__()
-        self.layers = nn.Sequential(
-            nn.BatchNorm1d(_CHANNELS, affine=False),
-            nn.Conv1d(_CHANNELS, 10, 20),
-            # The second convolution's kernel is as long as its input, which makes it a dense layer.
-            nn.Flatten(),
-            nn.Linear(10 * (rows - 19), 10),
-            nn.Sigmoid(),
-            nn.Linear(10, 4),
-            nn.Tanh(),
-        )
+        self.normalise = nn.BatchNorm1d(_CHANNELS, affine=False)
+        self.first = nn.Conv1d(_CHANNELS, 10, 20)
+        self.second = nn.Conv1d(10, 10, rows - 19)
+        self.head = nn.Sequential(nn.Sigmoid(), nn.Linear(10, 4), nn.Tanh())
 
     def forward(self, window: torch.Tensor) -> torch.Tensor:
-        return self.layers(window.reshape(len(window), -1, _CHANNELS).transpose(1, 2).contiguous())
+        """Nothing stands between the convolutions, so their kernels are merged: the same sum, and faster."""
+        rows = self.normalise(window.reshape(len(window), -1, _CHANNELS).transpose(1, 2).contiguous())
+        kernel = nn.functional.conv_transpose1d(self.second.weight, self.first.weight)
+        bias = self.second.weight.sum(dim=2) @ self.first.bias + self.second.bias
+        return self.head(nn.functional.linear(rows.flatten(1), kernel.flatten(1), bias))
 
 
 class HipLstm(nn.Module):

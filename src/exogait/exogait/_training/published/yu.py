@@ -41,7 +41,7 @@ class Settings(Schedule):
     window_s: float = Field(default=0.15, ge=0.01, le=2.0)
     vote_s: float = Field(default=0.4, ge=0.0, le=5.0)
     sensors: tuple[Placement, ...] = Field(default=("thigh_left", "thigh_right"), min_length=1)
-    windows: Count = 200_000
+    windows: Count = 150_000
     epochs: Count = 200
     patience: Count = 5
     batch_size: Count = 128
