@@ -11,7 +11,7 @@ MAX_COLUMNS = 4096
 MAX_LINE_CHARACTERS = 10**6
 #: Rows above the data: titles, comments and headers.
 MAX_HEADING_ROWS = 500
-#: For the commands that hold a recording in memory. `run` and replay stream it instead.
+#: For the commands that hold a recording in memory. `run` streams it instead.
 MAX_ROWS_IN_MEMORY = 5_000_000
 
 #: Rows that are read at a time.

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exogait._pipeline import Pipeline, Step
-from exogait._recordings.limits import CHUNK_ROWS
 from exogait._recordings.recording import Columns, Recording
 from exogait._signals import MODES, SIDES
 
@@ -23,6 +22,7 @@ COLUMNS = (
     *(*_both("phase_rate"), *_both("confidence"), *(f"probability_{mode}" for mode in MODES)),
 )
 _TEXT_COLUMNS = ("mode", "fault", "warning")
+_STEPS_AT_A_TIME = 512
 
 
 class Run(NamedTuple):
@@ -40,15 +40,14 @@ def run_pipeline(pipeline: Pipeline, recording: Recording) -> dict[str, NDArray[
     """One row for each of the recording's. The pipeline keeps its state from one piece to the next."""
     pieces = []
     samples = recording.samples()
-    while rows := [_row(pipeline.step(sample)) for sample in islice(samples, CHUNK_ROWS)]:
-        by_name = zip(COLUMNS, zip(*rows, strict=True), strict=True)
+    while steps := [pipeline.step(sample) for sample in islice(samples, _STEPS_AT_A_TIME)]:
+        names = (*COLUMNS, *(f"{joint}_angle_ahead" for joint in steps[0].angles_ahead))
+        by_name = zip(names, zip(*map(_row, steps), strict=True), strict=True)
         pieces.append(
             [np.array(cells, object if name in _TEXT_COLUMNS else float) for name, cells in by_name]
         )
-    return {
-        "time": recording.time,
-        **dict(zip(COLUMNS, map(np.concatenate, zip(*pieces, strict=True)), strict=True)),
-    }
+    columns = map(np.concatenate, zip(*pieces, strict=True))
+    return {"time": recording.time, **dict(zip(names, columns, strict=True))}
 
 
 def _row(step: Step) -> tuple[str | float, ...]:
@@ -58,4 +57,5 @@ def _row(step: Step) -> tuple[str | float, ...]:
         *(mode.mode, left.phase, right.phase, left.ahead, right.ahead, mode.slope_rad, *command.torque_nm),
         *(" ".join(command.faults), " ".join(command.warnings)),
         *(left.rate_hz, right.rate_hz, left.confidence, right.confidence, *mode.probabilities),
+        *step.angles_ahead.values(),
     )

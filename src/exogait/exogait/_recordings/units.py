@@ -20,7 +20,7 @@ _SECOND = r"(?:s|sec|secs|seconds?)"
 _PER_SECOND = rf"(?:/{_SECOND}|{_SECOND}-1|per{_SECOND}|p?s)"
 _PER_SECOND_SQUARED = rf"(?:/{_SECOND}2|/{_SECOND}/{_SECOND}|/?ss|{_SECOND}-2|p?s2|per{_SECOND}squared)"
 #: A degree sign from another code page arrives as one or two foreign letters.
-_DEGREE = r"(?:deg|degs|degrees?|[^\x00-\x7f]{1,2})"
+_DEGREE = r"(?:deg|degs|degrees?|°|[^\x00-\x7f]{1,2}(?=/))"
 _RADIAN = r"(?:rad|radians?)"
 _DEG = math.pi / 180
 

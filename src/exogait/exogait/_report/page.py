@@ -44,7 +44,7 @@ dl div { background: #f3f5f7; border-radius: 6px; padding: .5rem .9rem; min-widt
 dd { margin: 0; font-size: 1.15rem; font-weight: 600; }
 .scroll { overflow-x: auto; margin: 1rem 0; } table { border-collapse: collapse; }
 th, td { padding: .25rem .8rem; border-bottom: 1px solid #e4e4e4; text-align: left; vertical-align: top; }
-.number { text-align: right; font-variant-numeric: tabular-nums; }
+td:first-child { white-space: nowrap; } .number { text-align: right; font-variant-numeric: tabular-nums; }
 """
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 

@@ -40,11 +40,11 @@ def _summary(page: Page, walk: Walk) -> None:
     page.facts(
         {
             "Length": f"{walk.time[-1]:.0f} s",
-            "Strides, left and right": f"{len(walk.strides['left'])} and {len(walk.strides['right'])}",
+            "Strides, left + right": f"{len(walk.strides['left'])} + {len(walk.strides['right'])}",
             "Cadence": f"{_cadence(strides):.0f} steps/min" if strides else "none",
-            "Assisted": f"{100 * np.mean(torque > 0):.0f} % of the time",
+            "Time assisted": f"{100 * np.mean(torque > 0):.0f} %",
             "Peak torque": f"{torque.max():.1f} N·m",
-            "With a fault": f"{100 * np.mean(columns['fault'] != ''):.0f} % of the time",
+            "Time in a fault": f"{100 * np.mean(columns['fault'] != ''):.0f} %",
         }
     )
     page.heading("Mode and torque")

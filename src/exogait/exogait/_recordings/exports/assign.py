@@ -73,6 +73,8 @@ class Assignment:
                 self.stand_ins[placement] = imu.name or header.path.name
             if placement is None or not self._add(placement, header, imu, bool(placements)):
                 unused.append(quoted(imu.name or header.path.name))
+            elif placement not in self.stand_ins and (len(found) > len(self._headers) or not placements):
+                self.notes.append(f"{quoted(imu.name or header.path.name)} taken as {placement}")
         if len(unused) == len(found) and (placements or not self.sources):
             if len(found) == len(self._headers):
                 raise ExogaitError(

@@ -117,8 +117,8 @@ def _unwrap(counts: Counts) -> tuple[Counts, int]:
         (3600.0, 43200.0, 86400.0)
         if counts.is_time_of_day
         else (
-            2.0 ** np.ceil(np.log2(span + step / 2)),
-            10.0 ** np.ceil(np.log10(span + step / 2)),
+            2.0 ** np.floor(np.log2(2 * span)),
+            10.0 ** np.floor(np.log10(10 * span)),
             span + step,
         )
     )

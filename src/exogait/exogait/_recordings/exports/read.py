@@ -39,14 +39,19 @@ def read_exports(
         name: resample(one.time, one.values, time, hold=name.startswith(("true_", "footswitch_")))
         for name, one in series.items()
     }
-    units = _units(sources, values, 1 / typical_step(time), notes)
+    rate_hz = 1 / typical_step(time)
+    units = _units(sources, values, rate_hz, notes)
+    in_si = {name: rows * unit.to_si if (unit := units[name]) else rows for name, rows in values.items()}
+    _check_gravity(sources, in_si, rate_hz, notes)
     origin = time[np.isfinite(time)][0]
     columns = {"time": np.round(time - origin, 6 if origin > 1e8 else 9)}
-    for name, rows in values.items():
-        unit = units[name]
-        names = [f"{name}_{axis}" for axis in "xyz"] if rows.shape[1] == 3 else [name]
-        columns.update(zip(names, (rows * unit.to_si if unit else rows).T, strict=True))
-    return Imported(Recording.from_columns(columns), notes + assignment.notes, assignment.stand_ins)
+    for name, rows in in_si.items():
+        columns.update(
+            zip([f"{name}_{axis}" for axis in "xyz"] if _half(name) else [name], rows.T, strict=True)
+        )
+    return Imported(
+        Recording.from_columns(columns), list(dict.fromkeys(assignment.notes + notes)), assignment.stand_ins
+    )
 
 
 def _common_time(series: dict[str, Series], sources: Sources, notes: list[str]) -> Floats:
@@ -95,8 +100,6 @@ def _units(
             units[name] = votes[0][0]
             how = f" taken as {votes[0][0].name} from the readings, as no unit is stated"
         notes.append(f"{name}: {', '.join(map(source.header.describe, source.columns))}{how}")
-        if _half(name) == "acc" and (unit := units[name]):
-            _check_gravity(name, source, values[name] * unit.to_si, rate_hz, notes)
     return units
 
 
@@ -108,7 +111,7 @@ def _shown_unit(name: str, values: dict[str, Floats], rate_hz: float) -> Unit | 
     if evidence.is_raw(values[name]):
         return None
     if _half(name) == "acc":
-        return evidence.acc_unit(values[name])
+        return evidence.acc_unit(values[name], rate_hz)
     return evidence.gyro_unit(values[name], values[name.replace("_gyro", "_acc")], rate_hz)
 
 
@@ -124,11 +127,17 @@ def _question(name: str, source: Source, rows: Floats, rate_hz: float) -> str:
     return f"{start}, and the readings leave it open; give it with --{half}-unit {options}"
 
 
-def _check_gravity(name: str, source: Source, acc: Floats, rate_hz: float, notes: list[str]) -> None:
-    if evidence.lacks_gravity(acc, rate_hz):
-        raise ExogaitError(_without_gravity(source))
-    if not evidence.is_about_one_g(size := evidence.magnitude(acc)):
-        notes.append(f"warning: {name} is then typically {size / GRAVITY:.2g} g and not 1 g; check its unit")
+def _check_gravity(sources: Sources, in_si: dict[str, Floats], rate_hz: float, notes: list[str]) -> None:
+    """One accelerometer among several may be broken, which is for the health checks to say."""
+    shown_g = {
+        name: evidence.gravity(in_si[name], rate_hz) / GRAVITY for name in sources if _half(name) == "acc"
+    }
+    low, high = evidence.WORN_G
+    for name, size_g in shown_g.items():
+        if max(shown_g.values()) < low:
+            raise ExogaitError(f"{_without_gravity(sources[name])}, or correct their unit with --acc-unit")
+        if not low < size_g < high:
+            notes.append(f"warning: {name} shows a gravity of {size_g:.2g} g; check the sensor and its unit")
 
 
 def _without_gravity(source: Source) -> str:
