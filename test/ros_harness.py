@@ -29,7 +29,7 @@ from exogait_ros._graph.process import REFUSED
 PATIENT = """
 /**:
   ros__parameters:
-    max_lag_s: 2.0
+    max_lag_s: 60.0
     input_timeout_s: 0.25
 """
 

@@ -56,7 +56,7 @@ def test_replayed_rows_come_back_exactly_in_any_order_of_arrival(steps_ms, rando
         np.testing.assert_array_equal(column(out, sensor), times)
 
 
-def test_the_fastest_imu_sets_the_pace_and_others_are_held_causally():
+def test_the_fastest_imu_sets_the_pace_and_others_add_their_nearest_reading():
     rng = np.random.default_rng(0)
 
     def jittered(period_ms):
@@ -68,8 +68,8 @@ def test_the_fastest_imu_sets_the_pace_and_others_are_held_causally():
     np.testing.assert_allclose(stamps_ms(out), fast[-len(out) :], atol=1e-6)
     for sensor, period_ms in ((A, 20), (SWITCH, 1)):
         age = stamps_ms(out) - column(out, sensor)
-        assert age.min() >= -1 and age.max() <= 1.4 * period_ms
-    assert np.median(arrivals_ms(out) - stamps_ms(out)) < 1
+        assert age.min() >= -3 and age.max() <= 1.4 * period_ms
+    assert np.median(arrivals_ms(out) - stamps_ms(out)) < 2.5
 
 
 def test_a_slower_stream_on_the_same_grid_delays_nothing():
@@ -77,10 +77,11 @@ def test_a_slower_stream_on_the_same_grid_delays_nothing():
     np.testing.assert_array_equal(arrivals_ms(out), stamps_ms(out))
 
 
-def test_readings_stamped_microseconds_apart_are_of_one_instant():
+@pytest.mark.parametrize("later_ms", [0.05, 4.0, -4.0])
+def test_readings_stamped_under_half_a_period_apart_are_of_one_instant(later_ms):
     times = np.arange(0, 1000, 10.0)
-    out = align(stream(A, times), stream(B, times + 0.05))[2:]
-    np.testing.assert_allclose(column(out, B) - column(out, A), 0.05, atol=1e-9)
+    out = align(stream(A, times), stream(B, times + later_ms))[2:-1]
+    np.testing.assert_allclose(column(out, B) - column(out, A), later_ms, atol=1e-9)
 
 
 def test_usb_bursts_lose_nothing():

@@ -1,8 +1,8 @@
 """From separate sensor streams to one sample at a time, by their stamps.
 
 One stream leads: the fastest live IMU, or else an encoder, or else whatever is left. Each of its readings
-becomes a sample with that reading's stamp, and every other sensor adds its latest reading by then. A sample
-waits only for readings that are due, and not for long, so a silent sensor turns NaN and stalls nothing.
+becomes a sample with that reading's stamp, and every other sensor adds its nearest reading. A sample waits
+only for readings that are due, and not for long, so a silent sensor turns NaN and stalls nothing.
 Streams that share their stamps, as in a replay, give exactly the rows that were sent.
 """
 
@@ -22,8 +22,8 @@ _WAIT_NS = 30 * _MS
 _HOLD_NS, _LONGEST_HOLD_NS = 50 * _MS, 150 * _MS
 #: Stamps further apart than this are not on one clock.
 _JUMP_NS = 250 * _MS
-#: Readings this close, and within a quarter period, are of one instant.
-_SAME_NS = 1 * _MS
+#: A reading up to this much later, and within half a period, may be the nearest one.
+_NEAR_NS = 5 * _MS
 _WARN_FOR_NS = 1000 * _MS
 
 
@@ -52,16 +52,16 @@ class _Stream:
         #: How many samples in a row had this stream's very stamp.
         self._in_step = 2
 
-    def is_due(self, stamp: int) -> bool:
+    def is_due(self, stamp: int, near: float) -> bool:
         """Whether a reading for the sample at `stamp` is still to come."""
         if self.silent or self.newest is None:
             return not self.silent
         age = stamp - self.newest - self.offset
         if age <= 0 or self._in_step >= 2:
             return age > 0
-        return age >= self.period - min(_SAME_NS, self.period / 4)
+        return age >= self.period - min(near, self.period / 2)
 
-    def reading_at(self, stamp: int) -> Sequence[float]:
+    def reading_at(self, stamp: int, near: float = 0.0) -> Sequence[float]:
         stamp -= self.offset
         queue = self.queue
         while queue and queue[0][0] <= stamp:
@@ -71,7 +71,7 @@ class _Stream:
             self._in_step += 1
             return self._held[1]
         self._in_step = 0
-        if queue and queue[0][0] - stamp <= min(_SAME_NS, self.period / 4, age):
+        if queue and queue[0][0] - stamp <= min(near, age):
             self._held, age = queue.popleft(), 0
         return (
             self._held[1] if age <= min(max(_HOLD_NS, 3 * self.period), _LONGEST_HOLD_NS) else self._nothing
@@ -180,14 +180,15 @@ class Aligner:
             if self._now is not None and stamp <= self._now:
                 leader.reading_at(stamp)
                 continue
+            near = min(_NEAR_NS, leader.period / 2)
             for stream in streams:
-                if stream.is_due(stamp):
+                if stream.is_due(stamp, near):
                     if leader.queue[-1][0] - stamp < patience_ns:
                         return samples
                     stream.silent = True
             warnings: tuple[str, ...] = ()
             for stream in streams:
-                self._row[stream.slot] = stream.reading_at(stamp)
+                self._row[stream.slot] = stream.reading_at(stamp, near)
                 if warning := stream.warning(stamp):
                     warnings += (warning,)
             self._now = stamp

@@ -24,14 +24,14 @@ READY = "_ready"
 
 #: A reliable publisher reaches every subscriber, and a best-effort subscriber hears every publisher.
 SENDING = QoSProfile(depth=64, reliability=ReliabilityPolicy.RELIABLE)
-HEARING = QoSProfile(depth=500, reliability=ReliabilityPolicy.BEST_EFFORT)
+HEARING = QoSProfile(depth=2000, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class LagSettings(Config):
     max_lag_s: float = Field(
         default=0.05,
         ge=0.005,
-        le=2.0,
+        le=60.0,
         description="How far the node may fall behind, in seconds, before it skips to the newest sample.",
     )
 

@@ -1,6 +1,7 @@
 """The life of a node's process."""
 
 import gc
+import inspect
 import os
 import signal
 import sys
@@ -26,7 +27,7 @@ def run(make_node: Callable[[], Node]) -> None:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
         node = make_node()
         Thread(target=_stop_on_signal, args=(signals, node), daemon=True).start()
-        gc.freeze()  # or a full collection walks every imported object, for tens of milliseconds
+        _forestall_pauses()
         try:
             node.loop.spin()
         finally:
@@ -37,6 +38,12 @@ def run(make_node: Callable[[], Node]) -> None:
         sys.exit(REFUSED)
     finally:
         rclpy.try_shutdown()
+
+
+def _forestall_pauses() -> None:
+    """Each of these would otherwise hold up a sample for tens of milliseconds."""
+    inspect.stack()  # rclpy's first log line has `inspect` index every module
+    gc.freeze()  # a full collection walks every imported object
 
 
 def _catch_signals() -> int:

@@ -7,7 +7,7 @@ from exogait._calibration.frames import Calibration
 from exogait._control.profile import load_profile
 from exogait._drivers.rig import Rig
 from exogait._errors import ExogaitError
-from exogait._estimators.registry import load_estimator
+from exogait._estimators.registry import is_angle_system, load_estimator
 from exogait._signals import Sensors
 from exogait_ros._base.discovery import OPT_IN
 from exogait_ros._graph.arguments import Arguments
@@ -60,8 +60,9 @@ def _given(arguments: Arguments, *names: str) -> dict[str, bool | float | str]:
 def _safety(arguments: Arguments, rig: Rig | None) -> list[Process]:
     remappings = {"effort_commands": arguments.effort_topic} if arguments.effort_topic else {}
     signs = {f"motor_sign_{side}": sign for side, sign in rig.motor_signs} if rig else {}
+    live = {"real_time": True} if arguments.source == "hardware" else {}
     return [
-        Process("safety_supervisor", {"armed": arguments.armed, **signs}, remappings=remappings),
+        Process("safety_supervisor", {"armed": arguments.armed, **signs, **live}, remappings=remappings),
         Process("safety_watchdog", remappings=remappings),
     ]
 
@@ -118,6 +119,8 @@ def _chain(arguments: Arguments, rig: Rig | None) -> list[Process]:
             else Process("phase_regressor", model),
             Process("torque_controller", profile),
         ]
+    if is_angle_system(arguments.estimator):
+        chain.append(Process("joint_angle_predictor", model))
     if arguments.compare:
         parameters = {**window, **profile, "estimator": arguments.compare}
         chain.append(
