@@ -11,7 +11,6 @@ from exogait._control.fit import MAX_GAUSSIANS, fit_error, fit_gaussians
 from exogait._control.moments import MomentCurve, over_one_stride, read_moments
 from exogait._control.origins import ORIGINS
 from exogait._control.profile import MAX_PEAK_NM, Curve, Profile, load_profile, profile_names, profile_text
-from exogait._control.profile_plot import plot_profile
 from exogait._errors import ExogaitError
 from exogait._files import whole_output
 from exogait._signals import WALKING_MODES, Floats
@@ -62,8 +61,8 @@ def command(source: str, output: Path | None, plot: Path | None, **fitting: Any)
             raise ExogaitError(f"{path} must end in {' or '.join(suffixes)}")
     moments: dict[str, tuple[Floats, Floats]] = {}
     if source in profile_names() or source.lower().endswith(_PROFILE_SUFFIXES) or not Path(source).exists():
-        _refuse_fitting_options()
         profile = load_profile(source)
+        _refuse_fitting_options()
     else:
         profile, moments = _fit(Path(source), **fitting)
     with ExitStack() as outputs:
@@ -71,6 +70,8 @@ def command(source: str, output: Path | None, plot: Path | None, **fitting: Any)
             draft = outputs.enter_context(whole_output(output, [Path(source)]))
             draft.write_text(profile_text(profile), encoding="utf-8")
         if plot:
+            from exogait._control.profile_plot import plot_profile  # matplotlib is slow to import
+
             plot_profile(outputs.enter_context(whole_output(plot, [Path(source)])), profile, moments)
     click.echo(_summary(profile, moments))
     if plot:
@@ -143,4 +144,6 @@ def _summary(profile: Profile, moments: dict[str, tuple[Floats, Floats]]) -> str
         if mode in moments:
             error = fit_error(*moments[mode], curve.gaussians)
             lines[-1] += f", RMS error {100 * error:.2f} % of peak" + " (a poor fit)" * (error > _POOR_FIT)
+    if unassisted := [mode for mode in WALKING_MODES if mode not in profile.modes]:
+        lines.append(f"  no torque in {', '.join(unassisted)}")
     return "\n".join(lines)

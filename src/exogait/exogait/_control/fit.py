@@ -1,7 +1,6 @@
 """Fitting a periodic sum of Gaussians to a moment curve."""
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from exogait._control.profile import MAX_WIDTH, MIN_WIDTH, Gaussian, gaussian_sum, wrapped_gaussian
 from exogait._signals import Floats
@@ -20,6 +19,8 @@ def fit_error(phase: Floats, moment: Floats, gaussians: tuple[Gaussian, ...]) ->
 
 def fit_gaussians(phase: Floats, moment: Floats, most: int = MAX_GAUSSIANS) -> tuple[Gaussian, ...]:
     """Add one Gaussian at a time where it helps most, and refit them all. Heights are shares of the peak."""
+    from scipy.optimize import least_squares  # slow to import, and `exogait --help` loads this module
+
     target = moment / np.abs(moment).max()
 
     def misfit(flat: Floats) -> Floats:

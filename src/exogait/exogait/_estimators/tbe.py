@@ -6,7 +6,6 @@ not refuse events that come too early.
 """
 
 from collections import deque
-from contextlib import suppress
 from math import erf, inf, isnan, nan, sqrt
 
 import numpy as np
@@ -15,7 +14,7 @@ from pydantic import Field
 from exogait._calibration.frames import Calibration
 from exogait._config import Config
 from exogait._errors import ExogaitError
-from exogait._estimators.contract import Estimator, ModeClassifier, Window
+from exogait._estimators.contract import ModeClassifier, Window
 from exogait._estimators.registry import load_estimator
 from exogait._sensing.gait_events import HeelStrikes, HipExtensionPeaks
 from exogait._signals import (
@@ -65,8 +64,8 @@ class _StrideClock:
     def step(self, time: float, event_time: float) -> LegPhase:
         if not isnan(event_time):
             self._begin_stride(event_time)
-        elapsed = (time - self._start + TIME_SLACK_S) / self.stride_s
-        if elapsed > _LATEST:
+        elapsed = (time - self._start) / self.stride_s
+        if elapsed > _LATEST + TIME_SLACK_S:
             self.stop()
         if isnan(self.stride_s):
             return LegPhase()
@@ -86,7 +85,7 @@ class _StrideClock:
             self._strides_s.append(before_s)
         self._strides_s.append(stride_s)
         self.stride_s = sum(self._strides_s) / len(self._strides_s)
-        # The next stride is taken to differ as the last one did; half of that is the mean phase error.
+        # The phase error is taken as normal, with a spread that grows with the last change of stride time.
         self._confidence = erf(0.1 / (sqrt(2.0) * (0.03 + change / 4.0)))
 
 
@@ -148,10 +147,8 @@ class Tbe:
             found = ", ".join(sorted(sensors)) or "no sensor"
             raise ExogaitError(f"`tbe` needs a footswitch or a hip encoder; the input has {found}")
         self.origin: Origin = "heel_strike" if switches else "peak_hip_extension"
-        self._cnn: Estimator | None = None
-        if not sensors.isdisjoint(PLACEMENTS):
-            with suppress(ExogaitError):
-                self._cnn = load_estimator("cnn", sensors)
+        leg_imus = sensors.intersection(PLACEMENTS) - {"trunk"}
+        self._cnn = load_estimator("cnn", sensors) if leg_imus or sensors >= {"trunk", *_HIPS} else None
         self.inputs = self._timers | self._cnn.inputs if self._cnn else self._timers
 
     def suffices(self, usable: Sensors) -> bool:

@@ -22,7 +22,7 @@ class InputStage:
         self.calibrator = OnlineCalibrator(sensors, calibration)
         self._inputs = estimator.inputs
         self._imus = [name for name in PLACEMENTS if name in sensors]
-        self._needs_calibration = not self._inputs.isdisjoint(PLACEMENTS)
+        self._read_imus = self._inputs.intersection(PLACEMENTS)
         self._suffices_without = cache(lambda dropped: estimator.suffices(sensors - dropped))
         self._time = TimeGuard()
         self._health = SensorHealth(sensors)
@@ -48,7 +48,7 @@ class InputStage:
         calibration = self.calibrator.calibration
         if self.calibrator.ready:
             checked = self._drop_misfits(sample.time, checked)
-        elif self._needs_calibration:
+        elif self._read_imus:
             faults += ("calibrating",)
         faults += verdict.faults
         warnings += verdict.warnings + checked.warnings
@@ -57,7 +57,8 @@ class InputStage:
                 faults += (fault,)
             else:
                 warnings += (fault,)
-        if not self._suffices_without(checked.dropped):
+        every_imu_failed = self._read_imus and self._read_imus <= checked.dropped
+        if every_imu_failed or not self._suffices_without(checked.dropped):
             faults += ("too_few_sensors",)
         velocities = joint_velocities(checked.encoder_velocity, checked.values, calibration)
         context = Context(sample.time, self._time.epoch, faults, warnings, velocities, checked.still)

@@ -13,6 +13,7 @@ from exogait._config import Config
 from exogait._control.controller import DesiredTorque
 from exogait._errors import ExogaitError
 from exogait._safety.faults import describe
+from exogait._safety.lag import LagWatch
 from exogait._safety.settings import SupervisorSettings
 from exogait._safety.supervisor import Command, Supervisor
 from exogait._signals import Context
@@ -26,6 +27,9 @@ _CDR_HEADER_BYTES = 4
 
 class StartSettings(Config):
     armed: bool = Field(default=False, description="Whether to start armed.")
+    real_time: bool = Field(
+        default=False, description="The stamps keep pace with the clock, so input that comes late is a fault."
+    )
     motor_sign_left: Literal[-1, 1] = Field(
         default=1, description="-1 if positive effort extends the left joint."
     )
@@ -40,6 +44,7 @@ class SafetySupervisor(Node):
         start = self.settings(StartSettings)
         self._supervisor = Supervisor(self.settings(SupervisorSettings, self._change_settings), start.armed)
         self._actuators = Actuators(self, (start.motor_sign_left, start.motor_sign_right))
+        self._lag = LagWatch() if start.real_time else None
         self._command = self._supervisor.interrupt()
         self._logged_faults: tuple[str, ...] = ()
         self._logged_warnings: set[str] = set()
@@ -75,6 +80,8 @@ class SafetySupervisor(Node):
             context = context._replace(faults=(*context.faults, "stale_input"))
         if self._watchdog_deadline < now:
             context = context._replace(faults=(*context.faults, "no_watchdog"))
+        if self._lag and self._lag.is_late(now, context.time, context.epoch):
+            context = context._replace(faults=(*context.faults, "lag"))
         self._input_deadline = self._deadline.due = now + self._supervisor.settings.input_timeout_s
         if self._watchdog_deadline > now:
             self._deadline.due = min(self._input_deadline, self._watchdog_deadline)

@@ -1,0 +1,61 @@
+"""Run the armed pipeline over recordings of healthy sensors, and count the faults that arise.
+
+Usage: PYTHONPATH=test:$PYTHONPATH python benchmarks/false_faults.py FOLDER [EVERY_NTH]
+
+FOLDER holds <set>/<wearer>/<trial>.parquet.
+
+Each trial calibrates itself. A fault counts once each time that it arises; `calibrating`, and `recovering`
+and `too_few_sensors`, which follow from others, do not count.
+"""
+
+import json
+import sys
+from collections import Counter, defaultdict
+from pathlib import Path
+
+import numpy as np
+from fault_injection import commands
+
+from exogait._recordings.read import read_recording
+from exogait._signals import WALKING_MODES
+
+_NOT_COUNTED = ("calibrating", "recovering", "too_few_sensors")
+
+
+def main() -> None:
+    trials = sorted(Path(sys.argv[1]).glob("*/s*/*.parquet"))[:: int(sys.argv[2]) if sys.argv[2:] else 1]
+    faults: dict[str, Counter[str]] = defaultdict(Counter)
+    seconds: dict[str, Counter[str]] = defaultdict(Counter)
+    for path in trials:
+        recording, dataset = read_recording(path), path.parts[-3]
+        sent = commands(recording)
+        modes = recording.truth.get("true_mode", np.full(len(sent), ""))
+        steady = np.ones(len(sent), bool)
+        for change in recording.time[1:][modes[1:] != modes[:-1]]:
+            steady &= np.abs(recording.time - change) > 1.0
+        before: tuple[str, ...] = ()
+        for command, mode in zip(sent, modes, strict=True):
+            for fault in set(command.faults).difference(before):
+                if (name := fault.partition(":")[0]) not in _NOT_COUNTED:
+                    faults[dataset][name] += 1
+                    print(f"{path} at {command.time:.1f} s in {mode or '?'}: {fault}", file=sys.stderr)
+            before = command.faults
+        torque_nm = np.abs([command.torque_nm for command in sent]).max(axis=1)
+        resting = steady & np.isin(modes, ("stand", "other"))
+        walking = np.isin(modes, WALKING_MODES) & ["calibrating" not in command.faults for command in sent]
+        rows = {"all": np.ones(len(sent)), "resting": resting, "pushed": resting & (torque_nm > 0.3)}
+        rows |= {"walking": walking, "assisted": walking & (torque_nm > 0.0)}
+        seconds[dataset].update({name: chosen.sum() / recording.rate_hz for name, chosen in rows.items()})
+    for dataset, spent in seconds.items():
+        result = {"set": dataset, "hours": round(spent["all"] / 3600, 2), "faults": faults[dataset]}
+        for name, part, whole in (
+            ("torque_at_rest", "pushed", "resting"),
+            ("assisted", "assisted", "walking"),
+        ):
+            if spent[whole]:
+                result[f"{name}_pct"] = round(100 * spent[part] / spent[whole], 2)
+        print(json.dumps(result))
+
+
+if __name__ == "__main__":
+    main()

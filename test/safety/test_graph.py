@@ -1,0 +1,105 @@
+"""What the real processes do. How fast they do it is for benchmarks/faults.py."""
+
+import signal
+
+import pytest
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from fault_injection import LiveWalk
+from std_srvs.srv import SetBool
+
+
+@pytest.fixture
+def walk(ros, tmp_path, request):
+    with LiveWalk(ros, tmp_path, **getattr(request, "param", {})) as live:
+        yield live
+
+
+def stays_zero(walk):
+    walk.next_efforts(5)  # those already on their way
+    return walk.next_efforts(30) == {0.0}
+
+
+@pytest.mark.parametrize(
+    "walk", [{"armed": False, "parameters": {"safety_supervisor": {"motor_sign_right": -1}}}], indirect=True
+)
+def test_an_operator_arms_tunes_stops_and_resets(ros, walk):
+    diagnostics = ros.listen("/diagnostics", DiagnosticArray)
+    assert walk.next_efforts(150) == {0.0}
+    assert walk.command.state == "disarmed"
+    assert ros.call("arm", SetBool, data=True).success
+    walk.wait_for_assistance()
+
+    for value in (0.0, -3.0, float("nan"), float("inf"), "off"):
+        result = ros.set_parameter("safety_supervisor", "max_torque_left_nm", value)
+        assert not result.successful
+        assert "max_torque_left_nm" in result.reason
+    assert ros.set_parameter("safety_supervisor", "max_torque_left_nm", 0.5).successful
+    ros.wait_until(
+        lambda: walk.command.torque_nm[0] == -0.5 and walk.command.torque_nm[1] > 1, "the new limit"
+    )
+    left, right = walk.command.torque_nm
+    ros.wait_until(
+        lambda: [left, -right] in [list(one.value.data) for one in walk.efforts], "the motor's sign"
+    )
+
+    assert ros.call("estop", SetBool, data=True).success
+    assert stays_zero(walk)
+    assert "latched" in ros.call("arm", SetBool, data=True).message
+    ros.wait_until(
+        lambda: any(
+            status.level == DiagnosticStatus.ERROR and "estop" in status.message
+            for one in diagnostics
+            for status in one.value.status
+        ),
+        "the e-stop in /diagnostics",
+    )
+    assert ros.log().count("the e-stop is latched") == 1
+    assert ros.call("estop", SetBool, data=False).success
+    assert stays_zero(walk)
+    assert "data: true" in ros.call("estop", SetBool, data=False).message
+
+    ros.call("arm", SetBool, data=True)
+    walk.wait_for_assistance()
+    ros.call("arm", SetBool, data=False)
+    assert stays_zero(walk)
+
+    ros.call("arm", SetBool, data=True)
+    walk.wait_for_assistance()
+    walk.signal("safety_watchdog", signal.SIGSTOP)  # so that the last zero is the supervisor's own
+    walk.signal("safety_supervisor", signal.SIGINT)
+    assert ros.children["safety_supervisor"].wait(60) == 0
+    ros.wait_until(lambda: "shutdown" in walk.command.faults and not any(walk.efforts[-1].value.data), "zero")
+
+
+def test_any_node_that_hangs_or_dies_leaves_zero_torque(ros, walk):
+    faults = {"safety_watchdog": "no_watchdog", "safety_supervisor": "supervisor_silent"}
+    for node in ros.children:
+        walk.wait_for_assistance()
+        walk.signal(node, signal.SIGSTOP)
+        walk.wait_for_fault(faults.get(node, "stale_input"))
+        assert stays_zero(walk), node
+        walk.resume(node)
+        walk.wait_for_fault("recovering:left")
+    walk.wait_for_assistance()
+    walk.signal("safety_supervisor", signal.SIGKILL)
+    walk.wait_for_fault("supervisor_silent")
+    assert stays_zero(walk)
+
+
+@pytest.mark.parametrize("walk", [{"use_sim_time": True}], indirect=True)
+def test_failed_sensors_and_broken_time_leave_zero_torque_though_the_ros_clock_stands_still(ros, walk):
+    for fault, name in (("silent", "stale_input"), ("nan", "too_few_sensors"), ("frozen", "too_few_sensors")):
+        walk.wait_for_assistance()
+        walk.fault = fault
+        walk.wait_for_fault(name)
+        assert stays_zero(walk), fault
+        walk.fault = ""
+    for jump_s in (-100, 3600):
+        walk.wait_for_assistance()
+        start = len(walk.torques)
+        walk.jump_s += jump_s
+        ros.wait_until(
+            lambda at=start: any("time_jump" in one.value.faults for one in walk.torques[at:]), "a jump"
+        )
+    walk.wait_for_assistance()
+    assert "frozen:shank_left" in ros.log()

@@ -1,0 +1,192 @@
+from itertools import groupby
+from math import inf, isfinite, nan, pi, sin
+
+import pytest
+from hypothesis import given, seed, settings
+from hypothesis import strategies as st
+from pydantic import ValidationError
+
+from exogait._control.controller import DesiredTorque, LegTorque
+from exogait._errors import ExogaitError
+from exogait._safety.lag import LagWatch
+from exogait._safety.settings import SupervisorSettings
+from exogait._safety.supervisor import MAX_STEP_S, Supervisor
+from exogait._signals import Context
+
+WALKING = LegTorque(5.0, "level_walk", 1.0, 1.0, 0.3)
+
+
+class Bench:
+    """A supervisor at 100 Hz, on legs that make a stride a second."""
+
+    def __init__(self, armed=True, **limits):
+        self.supervisor = Supervisor(SupervisorSettings(**limits), armed)
+        self.time = 0.0
+
+    def run(self, seconds, left=WALKING, right=WALKING, **context):
+        sent = []
+        for _ in range(round(100 * seconds)):
+            self.time += 0.01
+            sent.append(
+                self.supervisor.step(Context(self.time, **context), DesiredTorque("hip", (left, right)))
+            )
+        return sent
+
+
+def lefts(sent):
+    return [command.torque_nm[0] for command in sent]
+
+
+def test_it_starts_disarmed_and_arming_fades_in():
+    bench = Bench(armed=False)
+    assert {(command.state, command.torque_nm) for command in bench.run(2)} == {("disarmed", (0.0, 0.0))}
+    bench.supervisor.arm()
+    assert lefts(bench.run(1.5))[24::25] == pytest.approx([1.25, 2.5, 3.75, 5.0, 5.0, 5.0])
+
+
+def test_the_e_stop_latches_until_reset_and_then_needs_arming():
+    bench = Bench()
+    bench.run(2)
+    assert bench.supervisor.estop()[1:] == ("estop", (0.0, 0.0), (0.0, 0.0), ("estop",), ())
+    bench.supervisor.disarm()
+    with pytest.raises(ExogaitError, match="latched"):
+        bench.supervisor.arm()
+    assert bench.run(5)[-1].state == "estop"
+    bench.supervisor.reset_estop()
+    assert bench.run(5)[-1].state == "disarmed"
+    bench.supervisor.arm()
+    assert bench.run(2)[-1].torque_nm == (5.0, 5.0)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("too_few_sensors", lambda bench: bench.run(0.01, faults=("too_few_sensors",))[0]),
+        ("invalid_torque", lambda bench: bench.run(0.01, right=WALKING._replace(torque_nm=nan))[0]),
+        ("stale_input", lambda bench: bench.supervisor.interrupt("stale_input")),
+    ],
+)
+def test_a_fault_zeroes_at_once_and_torque_returns_only_after_healthy_strides(name, cause):
+    bench = Bench()
+    bench.run(2)
+    assert cause(bench)[1:5] == ("fault", (0.0, 0.0), (0.0, 0.0), (name,))
+    standing = bench.run(10, LegTorque(), LegTorque())
+    assert standing[-1].faults == ("recovering:left", "recovering:right")
+    torques = lefts(bench.run(3.1))
+    assert not any(torques[:198])
+    assert torques[250] == pytest.approx(2.5, abs=0.11)
+    assert torques[-1] == 5.0
+
+
+def test_a_dropped_sensor_is_named_and_stops_nothing():
+    last = Bench().run(2, faults=("noise:thigh_left",), warnings=("saturation:shank_left",))[-1]
+    assert last[1:] == ("armed", (5.0, 5.0), (1.0, 1.0), ("noise:thigh_left",), ("saturation:shank_left",))
+
+
+def test_each_side_has_its_own_limits():
+    bench = Bench(max_torque_left_nm=2.0, max_rate_right_nm_s=10.0)
+    assert bench.run(2)[-1].torque_nm == (2.0, 5.0)
+    reversed_ = WALKING._replace(torque_nm=-50.0)
+    assert bench.run(0.02, reversed_, reversed_)[-1].torque_nm == pytest.approx((0.4, 4.8))
+
+
+@pytest.mark.parametrize("name", SupervisorSettings.model_fields)
+@pytest.mark.parametrize("value", [0.0, -1.0, nan, inf, 1e9])
+def test_no_setting_switches_a_protection_off(name, value):
+    with pytest.raises(ValidationError, match=name):
+        SupervisorSettings(**{name: value})
+
+
+@pytest.mark.parametrize("confidence", [0.3, nan])
+def test_low_confidence_fades_that_leg_out(confidence):
+    bench = Bench()
+    bench.run(2)
+    sent = bench.run(0.5, left=WALKING._replace(confidence=confidence))
+    assert lefts(sent)[14] == pytest.approx(2.5)
+    assert (sent[-1].torque_nm, sent[-1].faults) == ((0.0, 5.0), ("low_confidence:left",))
+
+
+@pytest.mark.parametrize(
+    ("lag_strides", "opposing_share", "faults"),
+    [(0.0, 0.3, ()), (0.2, 0.3, ()), (0.5, 0.3, ("opposing_motion:left",)), (0.5, 1.0, ())],
+)
+def test_torque_that_opposes_more_than_its_curve_calls_for_fades_out(lag_strides, opposing_share, faults):
+    bench, sent = Bench(), []
+    for i in range(800):
+        left = WALKING._replace(
+            torque_nm=5 * sin(2 * pi * (i / 100 - lag_strides)), opposing_share=opposing_share
+        )
+        sent += bench.run(0.01, left, joint_velocity=(sin(2 * pi * i / 100), *[nan] * 5))
+    assert {command.faults for command in sent[200:]} == {faults}
+    assert any(lefts(sent)[200:]) == (not faults)
+
+
+def test_input_that_is_on_rate_but_late_is_lag_for_as_long_as_it_is_late():
+    watch, drift = LagWatch(), 1 - 1e-4
+    delays = [0.01] * 3000 + [0.3] * 50
+    late = [watch.is_late(now + delay, 5000.0 + drift * now, 0) for now, delay in enumerate(delays)]
+    assert [(key, len(list(run))) for key, run in groupby(late)] == [(False, 3000), (True, 50)]
+    assert not watch.is_late(3050.02, 5000.0 + drift * 3050, 0)
+    assert not watch.is_late(3051.0, 1.0, epoch=1)
+
+
+anything = st.floats()
+legs = st.builds(LegTorque, anything, st.sampled_from(["", "level_walk"]), anything, anything, anything)
+odd_steps = st.tuples(
+    st.builds(
+        Context,
+        anything,
+        st.integers(0, 1),
+        st.sampled_from([(), (), ("calibrating",), ("low_rate",), ("frozen:trunk",)]),
+        st.just(()),
+        st.tuples(*[anything] * 6),
+    ),
+    st.builds(DesiredTorque, st.sampled_from(["hip", "hip", "knee", "elbow"]), st.tuples(legs, legs)),
+)
+#: Long enough to recover from any fault, so that the limits are put to work.
+walks = st.lists(st.floats(-500, 500), min_size=1, max_size=4)
+calls = st.sampled_from(["arm", "arm", "disarm", "estop", "reset_estop", "interrupt"])
+limits = st.builds(
+    SupervisorSettings,
+    **dict.fromkeys(("max_torque_left_nm", "max_torque_right_nm"), st.floats(0.1, 150)),
+    **dict.fromkeys(("max_rate_left_nm_s", "max_rate_right_nm_s"), st.floats(1, 1500)),
+)
+
+
+@seed(4)
+@settings(max_examples=100, deadline=None, database=None)
+@given(limits, st.lists(st.one_of(odd_steps, walks, calls, limits), max_size=20))
+def test_whatever_happens_the_torque_is_finite_within_both_limits_and_zero_unless_armed(start, events):
+    supervisor, switch, before, time = Supervisor(start, armed=True), "armed", (0.0, 0.0), 0.0
+    for event in ([300.0], *events):
+        steps, sent = [event] if isinstance(event, tuple) else [], []
+        if isinstance(event, SupervisorSettings):
+            supervisor.settings = event
+        elif isinstance(event, list):
+            for i in range(80):
+                leg, time = WALKING._replace(torque_nm=event[i // 5 % len(event)]), time + 0.04
+                steps.append((Context(time), DesiredTorque("hip", (leg, leg))))
+        elif event in (("arm",) if switch == "estop" else ("reset_estop",)):
+            with pytest.raises(ExogaitError):
+                getattr(supervisor, event)()
+        elif isinstance(event, str):
+            sent = list(filter(None, [getattr(supervisor, event)()]))
+            disarmed = switch if switch == "estop" else "disarmed"
+            after = {"arm": "armed", "disarm": disarmed, "estop": "estop", "reset_estop": "disarmed"}
+            switch = after.get(event, switch)
+        sent += [supervisor.step(*step) for step in steps]
+        now = supervisor.settings
+        most = (now.max_torque_left_nm, now.max_torque_right_nm)
+        rates = (now.max_rate_left_nm_s, now.max_rate_right_nm_s)
+        for i, command in enumerate(sent):
+            dt_s = 0.04 if i else MAX_STEP_S
+            assert command.state in ({"armed", "fault"} if switch == "armed" else {switch})
+            assert command.state == "armed" or command.torque_nm == (0.0, 0.0)
+            for torque, last, limit, rate in zip(command.torque_nm, before, most, rates, strict=True):
+                assert isfinite(torque)
+                assert abs(torque) <= limit
+                # A cut to zero, or down to a limit that was just lowered, may be faster.
+                assert abs(torque - last) <= rate * dt_s + 1e-6 or torque == 0.0 or abs(last) > limit
+            before = command.torque_nm
+        if isinstance(event, list) and switch == "armed":
+            assert min(sent[-1].gain) > 0.0
