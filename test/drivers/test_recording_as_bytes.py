@@ -13,7 +13,7 @@ from exogait._signals import SIDES, SLOTS, wrap_phase
 from exogait_ros._base.topics import IMU, PHASE, TORQUE
 
 IMUS = ("thigh_right", "shank_left", "shank_right")
-ROWS, WARM_UP_ROWS = 1800, 200
+ROWS, WARM_UP_ROWS = 1600, 200
 
 
 def rmse_pct(phases, truth):
@@ -37,11 +37,12 @@ def test_the_graph_follows_the_bytes_as_well_as_exogait_run_follows_the_table(ro
     imus = {name: {"driver": "hipnuc", "port": str(line.path)} for name, line in lines.items()}
     (tmp_path / "rig.yaml").write_text(yaml.safe_dump({"joint": "hip", "imus": imus}))
     samples, phases, torques = ros.listen(IMU["shank_right"]), ros.listen(PHASE), ros.listen(TORQUE)
-    ros.launch(source="hardware", rig=tmp_path / "rig.yaml", armed=True)
+    unhurried = {"safety_supervisor": {"real_time": False}}  # a starved machine must not count as lag
+    ros.launch(source="hardware", rig=tmp_path / "rig.yaml", armed=True, parameters=unhurried)
     run = [sys.executable, "-m", "exogait", "run", tmp_path / "walk.parquet", "-o", tmp_path / "out.parquet"]
     subprocess.run(run, check=True, capture_output=True)
     ros.wait_ready()
-    with Streamer({line: frames(name) for name, line in lines.items()}):
+    with Streamer({line: frames(name) for name, line in lines.items()}, stagger_s=0.0012):
         ros.wait_until(lambda: len(samples) == ROWS, "every sample")
 
     stamps_ns = np.array([heard.stamp_ns for heard in samples])

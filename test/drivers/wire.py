@@ -116,18 +116,18 @@ class Device(threading.Thread):
 
 
 class Streamer(Device):
-    """Sends `frame(i)` down each cable at a rate. A frame may be empty."""
+    """Sends `frame(i)` down each cable at a rate, each cable `stagger_s` behind the one before."""
 
-    def __init__(self, frames_by_cable, rate_hz=100):
+    def __init__(self, frames_by_cable, rate_hz=100, stagger_s=0.0):
         super().__init__(self._send)
-        self._frames, self._rate_hz = frames_by_cable, rate_hz
-        self.sent = 0
+        self._frames, self._rate_hz, self._stagger_s = frames_by_cable, rate_hz, stagger_s
+        self.sent = dict.fromkeys(frames_by_cable, 0)
 
     def _send(self, seconds):
-        due = range(self.sent, int(seconds * self._rate_hz) + 1)
-        for cable, frame in self._frames.items():
+        for i, (cable, frame) in enumerate(self._frames.items()):
+            due = range(self.sent[cable], int((seconds - i * self._stagger_s) * self._rate_hz) + 1)
             cable.send(b"".join(map(frame, due)))
-        self.sent = due.stop
+            self.sent[cable] = due.stop
 
 
 class Mti(Device):

@@ -26,7 +26,9 @@ class SerialLink:
     def __init__(self, port: str, baud: int, make_parser: Callable[[], FrameParser]) -> None:
         try:
             self._serial = serial.Serial(port, baud, timeout=0, write_timeout=_WAIT_S, exclusive=True)
-        except (OSError, termios.error, ValueError) as error:
+        except ValueError as error:
+            raise DeviceError(f"the adapter cannot do {baud} baud; choose another `baud`") from error
+        except (OSError, termios.error) as error:
             code = getattr(error, "errno", None)
             raise refusal(port, code, "a serial port", ("ttyUSB*", "ttyACM*"), "plug the IMU in") from error
         with suppress(ValueError, NotImplementedError):  # most adapters then deliver every 1 ms, not 16

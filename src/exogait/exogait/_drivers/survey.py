@@ -49,7 +49,9 @@ def examine(sensor: str, source: str, heard: Sequence[Heard], ended: float, stat
     times = stamps if rising else arrivals
     rate_hz = (len(times) - 1) / max(times[-1] - times[0], 1e-6)
     faults, warnings = _health(sensor, times, values)
-    if not rising:
+    if not stamps.any():
+        warnings.append(describe("unstamped"))
+    elif not rising:
         faults.append(describe("time_stalled"))
     elif abs(offset_s := np.median(stamps - arrivals)) > _MAX_CLOCK_OFFSET_S:
         warnings.append(
