@@ -1,1 +1,22 @@
-"""Locomotion mode, gait phase and assistance torque for leg exoskeletons."""
+"""Locomotion mode, gait phase and assistance torque for leg exoskeletons.
+
+The names in `__all__` are the whole Python interface. Everything that starts with an underscore is private.
+"""
+
+from typing import TYPE_CHECKING
+
+from exogait._errors import ExogaitError
+
+if TYPE_CHECKING:
+    from exogait._assistant import Assistant, Output
+
+__all__ = ["Assistant", "ExogaitError", "Output"]
+
+
+def __getattr__(name: str) -> object:
+    """Import the pipeline on first use, so that a node loads only its own stage."""
+    if name not in __all__:
+        raise AttributeError(f"module 'exogait' has no attribute {name!r}")
+    from exogait import _assistant
+
+    return getattr(_assistant, name)

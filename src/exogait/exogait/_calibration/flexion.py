@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from exogait._calibration.frames import Calibration, Mounting
-from exogait._calibration.motion import RATE_HZ, across, frame, principal_axis, unit
+from exogait._calibration.motion import RATE_HZ, across, cross, frame, principal_axis, unit
 from exogait._calibration.walking import even_rows, require_imus
 from exogait._errors import ExogaitError
 from exogait._recordings.recording import Recording
@@ -61,7 +61,7 @@ def _mounting(imu: Floats, placement: str) -> Mounting:
     standing, bias = np.split(imu[:_STILL_ROWS].mean(axis=0), 2)
     gyro = imu[:, 3:] - bias
     axis = principal_axis(gyro)
-    angle = np.cumsum(gyro @ axis) / RATE_HZ
+    angle = (np.cumsum(gyro @ axis) - gyro @ axis / 2) / RATE_HZ
     if -angle.min() > angle.max():
         axis, angle = -axis, -angle
     if angle.max() < _LEAST_FLEXION_RAD:
@@ -87,7 +87,12 @@ def _mounting(imu: Floats, placement: str) -> Mounting:
 
 def _up_despite_offset(acc: Floats, axis: Floats, angle: Floats) -> Floats:
     """Gravity turns with the segment and the offset does not, so regressing on the angle parts them."""
-    rate = np.gradient(angle)
-    terms = np.column_stack([np.cos(angle), np.sin(angle), np.ones(len(angle)), rate**2, np.gradient(rate)])
-    with_cosine, with_sine = np.linalg.lstsq(terms, acc, rcond=None)[0][:2]
-    return unit(across(with_cosine + np.cross(axis, with_sine), axis))
+    first = principal_axis(across(acc - acc.mean(axis=0), axis))
+    second = cross(first, axis)
+    rate = np.gradient(angle) * RATE_HZ
+    # In the plane of the movement, as complex numbers: gravity, the pull of the lever, and the offset.
+    terms = np.column_stack(
+        [np.exp(1j * angle), np.gradient(rate) * RATE_HZ - 1j * rate**2, np.ones(len(angle))]
+    )
+    gravity = np.linalg.lstsq(terms, acc @ first + 1j * (acc @ second), rcond=None)[0][0]
+    return unit(gravity.real * first + gravity.imag * second)

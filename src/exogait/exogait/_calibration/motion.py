@@ -1,4 +1,4 @@
-"""The band-passed signals that calibration reads. A stretch is already in the past, so filters look both ways."""
+"""The band-passed signals that calibration reads. A stretch lies in the past, so filters look both ways."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -41,7 +41,7 @@ def smooth(rows: Floats, width: int) -> Floats:
 
 @lru_cache(maxsize=8)
 def _window(width: int, length: int) -> tuple[Floats, slice, Floats]:
-    """A kernel, the part of a convolution that is centred on the rows, and the kernel's weight at each row."""
+    """A kernel, the centred part of a convolution with it, and its weight at each row."""
     kernel = np.hanning(width + 2)[1:-1]
     centre = slice(width // 2, width // 2 + length)
     return kernel, centre, np.convolve(np.ones(length), kernel)[centre].astype(np.float64)

@@ -11,6 +11,7 @@ from exogait._errors import ExogaitError
 from exogait._estimators.card import CARD_FILE, Card
 from exogait._estimators.mode_filter import ModeFilter
 from exogait._estimators.network import Network
+from exogait._estimators.phase_tracker import PhaseTracker
 from exogait._features.cnn_window import CnnWindow
 from exogait._signals import (
     PLACEMENTS,
@@ -44,6 +45,7 @@ class CnnOptions(Config):
     smoothing_s: float = Field(default=0.1, gt=0, le=5)
     #: The same for the slope, and for the choice between level ground and a ramp.
     slope_smoothing_s: float = Field(default=0.1, gt=0, le=5)
+    phase_smoothing_s: float = Field(default=0.06, gt=0, le=1)
 
 
 class Cnn:
@@ -71,7 +73,7 @@ class Cnn:
         return CnnClassifier(Network(self._folder / MODE_FILE), self._options)
 
     def regressor(self) -> "CnnRegressor":
-        return CnnRegressor(Network(self._folder / PHASE_FILE), self.origin)
+        return CnnRegressor(Network(self._folder / PHASE_FILE), self.origin, self._options)
 
 
 class CnnClassifier:
@@ -98,30 +100,39 @@ class CnnClassifier:
 class CnnRegressor:
     """The heads are blended by the modes' probabilities, so a change of mode puts no step in the phase."""
 
-    def __init__(self, network: Network, origin: Origin) -> None:
+    def __init__(self, network: Network, origin: Origin, options: CnnOptions) -> None:
         self._network, self._origin = network, origin
+        self._trackers = PhaseTracker(options.phase_smoothing_s), PhaseTracker(options.phase_smoothing_s)
 
     def reset(self) -> None:
-        """It keeps nothing between samples."""
+        for tracker in self._trackers:
+            tracker.reset()
 
     def step(self, features: Features, mode: ModeEstimate) -> PhaseEstimate:
-        walking = sum(mode.probabilities[1 : 1 + len(WALKING_MODES)])
-        if walking < _LEAST_WALKING or not len(features.window):
-            return PhaseEstimate(self._origin, mode.mode)
-        outputs = self._network(features.window, np.array([mode.probabilities], np.float32))[0][0].tolist()
+        walking = min(sum(mode.probabilities[1 : 1 + len(WALKING_MODES)]), 1.0)
+        outputs = [nan]
+        if walking >= _LEAST_WALKING and len(features.window):
+            outputs = self._network(features.window, np.array([mode.probabilities], np.float32))[0][
+                0
+            ].tolist()
         if not isfinite(sum(outputs)):
+            self.reset()
             return PhaseEstimate(self._origin, mode.mode)
+        time = features.context.time
+        left = _leg(self._trackers[0], time, outputs[:6], walking)
         return PhaseEstimate(
-            self._origin, mode.mode, (_leg(outputs[:6], walking), _leg(outputs[6:], walking))
+            self._origin, mode.mode, (left, _leg(self._trackers[1], time, outputs[6:], walking))
         )
 
 
-def _leg(outputs: list[float], walking: float) -> LegPhase:
+def _leg(tracker: PhaseTracker, time: float, outputs: list[float], walking: float) -> LegPhase:
     cos, sin, cos_ahead, sin_ahead, rate_less_one, log_error_pct = outputs
+    phase, ahead, rate_hz = (
+        atan2(sin, cos) / tau,
+        atan2(sin_ahead, cos_ahead) / tau,
+        max(1.0 + rate_less_one, 0.0),
+    )
+    lead = tracker.step(time, phase, rate_hz)
     error_pct = _NEW_WEARER_ERROR * exp(min(max(log_error_pct, -5.0), 5.0))
-    confidence = min(walking, 1.0) * (1.0 - exp(-_TOLERANCE_PCT / error_pct))
-    return LegPhase(_phase(cos, sin), max(1.0 + rate_less_one, 0.0), _phase(cos_ahead, sin_ahead), confidence)
-
-
-def _phase(cos: float, sin: float) -> float:
-    return (atan2(sin, cos) / tau + 1.0) % 1.0
+    confidence = walking * (1.0 - exp(-_TOLERANCE_PCT / error_pct))
+    return LegPhase((phase + lead + 1.0) % 1.0, rate_hz, (ahead + lead + 1.0) % 1.0, confidence)

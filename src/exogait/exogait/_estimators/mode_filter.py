@@ -11,8 +11,8 @@ _MARGIN = 0.2
 
 
 class ModeFilter:
-    """Stairs and stops show within a step and must be followed at once. A gentle ramp shows only over strides,
-    and mistaking it for level ground does little harm, so that choice has a time constant of its own.
+    """Stairs and stops show within a step and must be followed at once. A gentle ramp shows only over
+    strides, and mistaking it for level ground does little harm, so that choice has its own time constant.
     """
 
     def __init__(self, smoothing_s: float, slope_smoothing_s: float) -> None:

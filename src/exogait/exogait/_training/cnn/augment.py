@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from exogait._features.cnn_window import HIP_SCALE, IMU_SCALE, RATE_HZ, UPRIGHT
@@ -23,6 +24,7 @@ class Augmenter:
         present = self._lose_sensors(crops.present)
         reach = self._reach(crops)
         imus = self._change_gait(crops.imus, crops.pace[:, :imu_count], reach[:, :imu_count])
+        self._corrupt(imus, crops.impaired)
         imus = self._change_sensors(self._change_mounting(imus)) * IMU_SCALE[:, None].astype(np.float32)
         channels = [self._with_state(imus) * present[:, :imu_count, None]]
         if crops.hips.size:
@@ -78,8 +80,18 @@ class Augmenter:
             imus[:, :, 2] -= lever * (rate**2 - (rate**2).mean(axis=-1, keepdims=True))
         return imus
 
+    def _corrupt(self, imus: Floats32, impaired: NDArray[np.bool_]) -> None:
+        """Some IMUs show another walk, or run backwards, and confidence learns what it is to be lost.
+
+        The trunk does so often in an impaired gait, where it moves in ways that no recording here shows.
+        """
+        odds = 0.03 if self._on_legs else np.where(impaired, 0.7, 0.03)
+        for i in np.flatnonzero(self._random.random(len(imus)) < odds * min(self._strength, 1.0)):
+            wrong = self._random.random(imus.shape[1]) < 0.6
+            imus[i, wrong] = imus[self._random.integers(len(imus)), wrong, :, :: self._random.choice([1, -1])]
+
     def _change_mounting(self, imus: Floats32) -> Floats32:
-        """The error that calibration leaves. Now and then it is gross, which confidence must learn to show."""
+        """The error that calibration leaves. Now and then it is gross, which confidence must show."""
         count, imu_count = imus.shape[:2]
         spread = (0.05, 0.08, 0.12) if self._on_legs else (0.03, 0.03, 0.2)
         error = self._normal(spread, count, imu_count, 3) * (
@@ -96,7 +108,9 @@ class Augmenter:
     def _change_sensors(self, imus: Floats32) -> Floats32:
         """Offsets, bandwidth, noise and range."""
         count, imu_count = imus.shape[:2]
-        imus += self._normal((0.4, 0.4, 0.3, 0.05, 0.03, 0.08), count, imu_count, 6)[..., None]
+        slipped = 1 + 3 * self._chance(0.25 * self._on_legs, count, imu_count, 1)  # which tilts gravity
+        imus[:, :, :3] += (self._normal((0.4, 0.5, 0.2), count, imu_count, 3) * slipped)[..., None]
+        imus[:, :, 3:] += self._normal((0.05, 0.03, 0.08), count, imu_count, 3)[..., None]
         blur = self._chance(0.4, count, 1, 1, 1) * self._random.uniform(0, 0.33, (count, 1, 1, 1)).astype(
             np.float32
         )

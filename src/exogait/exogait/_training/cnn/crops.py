@@ -22,7 +22,7 @@ _BEYOND = 150
 _CLOCK = np.arange(LENGTH + _BEYOND + 1) / RATE_HZ
 _OUTPUT_EDGES = np.arange(ROWS, LENGTH + 1, OUTPUT_EVERY)
 _LABEL_EDGES = np.array([_OUTPUT_EDGES, _OUTPUT_EDGES + round(AHEAD_S * RATE_HZ)])
-_STAND, _LEVEL = MODES.index("stand"), MODES.index("level_walk")
+_STAND, _LEVEL, _OTHER = (MODES.index(mode) for mode in ("stand", "level_walk", "other"))
 
 
 class Crops(NamedTuple):
@@ -114,7 +114,7 @@ class Cropper:
         self, centre_s: float, impaired: bool, random: np.random.Generator
     ) -> tuple[Floats, NDArray[np.bool_] | None]:
         """The recording's time at each edge of the crop, and the outputs that lie in an invented stop."""
-        log_pace = random.uniform(-0.9, -0.1) if impaired else random.normal(-0.03, 0.1 * self._strength)
+        log_pace = random.uniform(-0.9, -0.1) if impaired else random.normal(-0.03, 0.1) * self._strength
         drift = random.normal(0, 0.05 * self._strength) * np.sin(
             random.uniform(0.3, 1.5) * _CLOCK + random.uniform(0, 7)
         )
@@ -135,7 +135,7 @@ class Cropper:
         size = 1.0 if impaired else 0.15 * self._strength
         turn = 2 * np.pi / track.stride_s
         uneven = random.uniform(0, 0.4) / turn * np.sin(turn * clock + random.uniform(0, 7))
-        return clock + size * (random.normal(0, 0.04) * track.stride_s + uneven)
+        return clock + size * (random.normal(0, 0.05) * track.stride_s + uneven)
 
 
 def _crop_centres(tracks: Sequence[Track]) -> tuple[list[tuple[int, float]], Floats]:
@@ -152,7 +152,7 @@ def _crop_centres(tracks: Sequence[Track]) -> tuple[list[tuple[int, float]], Flo
         within = datasets == dataset
         for mode in set(modes[within]):
             group = within & (modes == mode)
-            odds[group] = {_STAND: 0.4, _LEVEL: 1.5}.get(mode, 1.0) / np.sqrt(group.sum())
+            odds[group] = {_STAND: 0.45, _OTHER: 0.6, _LEVEL: 1.6}.get(mode, 1.0) / np.sqrt(group.sum())
         odds[within] *= np.sqrt(within.sum()) / odds[within].sum()
     return centres, np.cumsum(odds) / odds.sum() * (1 + 1e-9)
 

@@ -1,7 +1,6 @@
 """The loss and the training loop."""
 
 import math
-from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from torch.nn import functional
 
 from exogait._files import whole_output
 from exogait._signals import Floats32
+from exogait._training.cnn.batches import Batches
 from exogait._training.cnn.crops import Crops
 from exogait._training.cnn.model import SLOPE_UNIT_RAD, GaitNet, Outputs
 from exogait._training.recipe import Progress
@@ -19,8 +19,6 @@ from exogait._training.recipe import Progress
 _CHECKPOINT_EVERY = 500
 _WARM_UP_STEPS = 50
 _OFFSET_COST = 2.0
-
-Batches = Callable[[np.random.Generator], tuple[Floats32, Crops]]
 
 
 class Schedule(NamedTuple):
@@ -32,8 +30,18 @@ class Schedule(NamedTuple):
     offset_legs: int = 0
 
 
-def fit(net: GaitNet, batches: Batches, schedule: Schedule, checkpoint: Path, progress: Progress) -> None:
-    """Each step's batch follows from the seed and the step alone, so a resumed run ends the same."""
+def fit(
+    net: GaitNet,
+    batches: Batches,
+    schedule: Schedule,
+    checkpoint: Path,
+    progress: Progress,
+    classifier: GaitNet | None = None,
+) -> None:
+    """Each step's batch follows from the seed and the step alone, so a resumed run ends the same.
+
+    Given a classifier, `net` takes the modes from it and learns the phase alone.
+    """
     matrices = [layer.weight for layer in (*net.layers, net.hidden) if isinstance(layer, torch.nn.Linear)]
     others = [weight for weight in net.parameters() if all(weight is not matrix for matrix in matrices)]
     # Some footswitches close late. An offset for each leg of each track takes that up, and keeps the network
@@ -56,11 +64,13 @@ def fit(net: GaitNet, batches: Batches, schedule: Schedule, checkpoint: Path, pr
     for step in range(first, schedule.steps):
         window, crops = batches(np.random.default_rng([schedule.seed, step]))
         with torch.autocast("cpu", torch.bfloat16, enabled=fast_bfloat16):
-            outputs = net(torch.from_numpy(np.ascontiguousarray(window)))
+            crop = torch.from_numpy(window)
+            outputs = net(crop, classifier(crop).mode_logits if classifier else None)
         net.zero_grad()
         offsets.zero_grad()
         offset = 0.1 * offsets(torch.from_numpy(crops.leg)) if schedule.offset_legs else torch.zeros(1, 2, 1)
-        (loss(outputs, crops, offset) + _OFFSET_COST * offset.abs().mean()).backward()
+        loss = _phase_loss(outputs, crops, offset) + _OFFSET_COST * offset.abs().mean()
+        (loss if classifier else loss + _mode_loss(outputs, crops)).backward()
         torch.nn.utils.clip_grad_norm_(net.parameters(), 1.0)
         share = min((step + 1) / _WARM_UP_STEPS, 1.0, 1.5 * (1 - step / schedule.steps))
         for optimiser in optimisers:
@@ -72,11 +82,10 @@ def fit(net: GaitNet, batches: Batches, schedule: Schedule, checkpoint: Path, pr
                 torch.save((step + 1, [part.state_dict() for part in parts]), draft)
 
 
-def loss(outputs: Outputs, crops: Crops, offset: Tensor) -> Tensor:
+def _phase_loss(outputs: Outputs, crops: Crops, offset: Tensor) -> Tensor:
     phase, has_phase = _known(crops.phase)
     phase = phase + offset[:, None]
     rate, has_rate = _known(crops.rate_hz)
-    slope, has_slope = _known(crops.slope_rad)
 
     angle = 2 * math.pi * phase
     vectors = outputs.legs[..., :4].unflatten(-1, (2, 2))
@@ -91,7 +100,11 @@ def loss(outputs: Outputs, crops: Crops, offset: Tensor) -> Tensor:
     ).abs()
     log_expected = outputs.legs[..., 5].clamp(-3, 4)  # of the error in per cent, as a Laplace scale
     error_loss = _mean(100 * error * torch.exp(-log_expected) + log_expected, has_phase[..., 0])
+    return 3 * phase_loss + 0.5 * rate_loss + 0.1 * error_loss
 
+
+def _mode_loss(outputs: Outputs, crops: Crops) -> Tensor:
+    slope, has_slope = _known(crops.slope_rad)
     modes = torch.from_numpy(crops.mode).clamp(min=0)
     surprise = functional.cross_entropy(outputs.mode_logits.flatten(0, 1), modes.flatten(), reduction="none")
     weight = crops.mode_weight * np.where(crops.impaired, 0.5, 1.0)[:, None].astype(np.float32)
@@ -100,7 +113,7 @@ def loss(outputs: Outputs, crops: Crops, offset: Tensor) -> Tensor:
         functional.smooth_l1_loss(outputs.slope, slope / SLOPE_UNIT_RAD, reduction="none", beta=0.2),
         has_slope,
     )
-    return 3 * phase_loss + 0.5 * rate_loss + 0.1 * error_loss + mode_loss + 0.7 * slope_loss
+    return mode_loss + 0.7 * slope_loss
 
 
 def _known(labels: Floats32) -> tuple[Tensor, Tensor]:

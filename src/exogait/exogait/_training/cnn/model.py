@@ -59,8 +59,8 @@ class GaitNet(nn.Module):
         nn.init.zeros_(self.phase_heads.weight)
         nn.init.zeros_(self.phase_heads.bias)
 
-    def forward(self, crops: Tensor) -> Outputs:
-        """From crop, interval, channel."""
+    def forward(self, crops: Tensor, given_logits: Tensor | None = None) -> Outputs:
+        """From crop, interval, channel. Logits that are given take the place of the mode head's."""
         signal = crops.clamp(-INPUT_LIMIT, INPUT_LIMIT)
         tapped = []
         for i, layer in enumerate(self.layers):
@@ -80,7 +80,7 @@ class GaitNet(nn.Module):
         with torch.autocast("cpu", enabled=False):
             hidden = hidden.float()
             mode = self.mode_head(hidden)
-            logits = mode[..., :-1] + self.mode_bias
+            logits = mode[..., :-1] + self.mode_bias if given_logits is None else given_logits
             heads = self.phase_heads(hidden).unflatten(2, (len(MODES), -1))
             legs = self.shared_head(hidden) + (logits.detach().softmax(-1)[..., None] * heads).sum(2)
         return Outputs(logits, mode[..., -1], legs.unflatten(2, (2, LEG_OUTPUTS)))

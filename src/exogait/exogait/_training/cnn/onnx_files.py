@@ -5,6 +5,7 @@ runs several times faster than an exported convolution stack. Each file holds th
 classifier and the regressor can run in separate processes.
 """
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -58,48 +59,42 @@ class _Graph:
 
 
 @torch.no_grad()
-def write_networks(net: GaitNet, folder: Path) -> None:
-    """`mode.onnx` gives the logits of MODES, then the slope. `phase.onnx` gives LEG_OUTPUTS for each leg."""
-    window = {"window": [ROWS * _channels(net)]}
+def write_mode_network(net: GaitNet, folder: Path) -> None:
+    """It gives the logits of MODES, then the slope in rad."""
     graph, hidden = _stack(net)
-    unit, bias = _mode_head_terms(net)
-    graph.linear(hidden, "mode_head", net.mode_head.weight * unit[:, None], net.mode_head.bias * unit + bias)
-    graph.save(folder / MODE_FILE, window, "mode_head", len(MODES) + 1)
-
-    graph, hidden = _stack(net)
-    weight = net.phase_heads.weight + net.shared_head.weight.repeat(len(MODES), 1)
-    heads = graph.linear(
-        hidden, "phase_heads", weight, net.phase_heads.bias + net.shared_head.bias.repeat(len(MODES))
-    )
-    graph.node("MatMul", "modes", graph.node("Reshape", heads, graph.constant([len(MODES), -1])), name="legs")
-    graph.save(folder / PHASE_FILE, {**window, "modes": [1, len(MODES)]}, "legs", 2 * LEG_OUTPUTS)
+    unit = torch.tensor([1.0] * len(MODES) + [SLOPE_UNIT_RAD])
+    bias = net.mode_head.bias * unit + torch.cat([net.mode_bias, torch.zeros(1)])
+    graph.linear(hidden, "mode_head", net.mode_head.weight * unit[:, None], bias)
+    graph.save(folder / MODE_FILE, {"window": [ROWS * _channels(net)]}, "mode_head", len(MODES) + 1)
 
 
 @torch.no_grad()
-def read_networks(net: GaitNet, folder: Path) -> None:
-    """Give `net` the function of the files in a folder."""
+def write_phase_network(net: GaitNet, folder: Path) -> None:
+    """It gives LEG_OUTPUTS for each leg, from the heads blended by the modes' probabilities."""
+    graph, hidden = _stack(net)
+    weight = net.phase_heads.weight + net.shared_head.weight.repeat(len(MODES), 1)
+    bias = net.phase_heads.bias + net.shared_head.bias.repeat(len(MODES))
+    heads = graph.linear(hidden, "phase_heads", weight, bias)
+    graph.node("MatMul", "modes", graph.node("Reshape", heads, graph.constant([len(MODES), -1])), name="legs")
+    inputs = {"window": [ROWS * _channels(net)], "modes": [1, len(MODES)]}
+    graph.save(folder / PHASE_FILE, inputs, "legs", 2 * LEG_OUTPUTS)
+
+
+@torch.no_grad()
+def read_network(path: Path, inputs: Sequence[str]) -> GaitNet:
+    """A network with the file's mode logits, or with its phase heads; the heads that it lacks are zero."""
+    net = GaitNet(inputs, MODES)
     try:
         stored = {
-            tensor.name: torch.tensor(numpy_helper.to_array(tensor))
-            for file in (MODE_FILE, PHASE_FILE)
-            for tensor in onnx.load(folder / file).graph.initializer
+            each.name: torch.tensor(numpy_helper.to_array(each)) for each in onnx.load(path).graph.initializer
         }
         if net.tap_basis.numel():
             stored["layers.0.weight"] @= torch.linalg.inv(net.tap_basis)
-        unit, bias = _mode_head_terms(net)
-        stored["mode_head.weight"] /= unit[:, None]
-        logit_bias = stored["mode_head.bias"]
-        stored["mode_head.bias"] = (
-            torch.where(logit_bias < bias.min().clamp(max=-50) / 2, 0, logit_bias) / unit
-        )
         for name, weight in net.named_parameters():
-            weight.copy_(torch.zeros_like(weight) if name.startswith("shared_head") else stored[name])
+            weight.copy_(stored.get(name, torch.zeros(1)) if "head" in name else stored[name])
     except Exception as error:  # protobuf's, onnx's and torch's exceptions share no narrower base
-        raise ExogaitError(f"{folder} does not hold the networks of a `cnn` model: {error}") from error
-
-
-def _mode_head_terms(net: GaitNet) -> tuple[Tensor, Tensor]:
-    return torch.tensor([1.0] * len(MODES) + [SLOPE_UNIT_RAD]), torch.cat([net.mode_bias, torch.zeros(1)])
+        raise ExogaitError(f"{path} is not a network of a `cnn` model: {error}") from error
+    return net
 
 
 def _layers(net: GaitNet) -> list[nn.Linear]:

@@ -5,22 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from exogait._errors import ExogaitError
-from exogait._estimators.card import Card, read_card
+from exogait._estimators.card import Card
 from exogait._estimators.cnn import HIP_INPUTS, HIPS, LEG_INPUTS, CnnOptions
 from exogait._features.cnn_window import RATE_HZ
-from exogait._signals import MODES, SIDES, Floats32
-from exogait._training.cnn.augment import Augmenter
-from exogait._training.cnn.crops import Cropper, Crops
-from exogait._training.cnn.fit import Batches, Schedule, fit
+from exogait._signals import MODES, SIDES
+from exogait._training.cnn.adapt import adapt
+from exogait._training.cnn.batches import make_batches
+from exogait._training.cnn.fit import Schedule, fit
 from exogait._training.cnn.model import GaitNet
-from exogait._training.cnn.onnx_files import read_networks, write_networks
+from exogait._training.cnn.onnx_files import write_mode_network, write_phase_network
 from exogait._training.cnn.settings import CnnSettings
-from exogait._training.cnn.tracks import Track, make_tracks
-from exogait._training.labels import true_modes, true_phase
+from exogait._training.cnn.tracks import make_tracks, mode_labels
+from exogait._training.labels import true_phase
 from exogait._training.recipe import Job, Recipe
 from exogait._training.trial import Trial
-
-_BATCH_CROPS = 32
 
 
 def train(job: Job[CnnSettings]) -> Card:
@@ -28,30 +26,27 @@ def train(job: Job[CnnSettings]) -> Card:
         np.isfinite(true_phase(trial.recording, side)).any() for trial in job.trials for side in SIDES
     ):
         raise ExogaitError("`cnn` needs labelled strides, and the recordings have none")
+    if job.start is not None:
+        return adapt(job, job.start)
     card = _new_card(job.trials)
     tracks = make_tracks(job.trials, card.sensors)
     net = GaitNet(card.sensors, {*card.modes, "stand"})
     settings = job.settings
-    schedule = Schedule(settings.steps, settings.learning_rate, settings.weight_decay, job.seed)
-    batches = make_batches(tracks, card, settings.augmentation)
+    schedule = Schedule(
+        settings.steps, settings.learning_rate, settings.weight_decay, job.seed, 2 * len(tracks)
+    )
+    batches = make_batches(
+        tracks, card.sensors, settings.augmentation, invent_stops="stand" not in card.modes
+    )
     fit(net, batches, schedule, job.checkpoints / "cnn.pt", job.progress)
-    write_networks(net, job.output)
+    write_mode_network(net, job.output)
+    write_phase_network(net, job.output)
     return card
-
-
-def make_batches(tracks: Sequence[Track], card: Card, strength: float) -> Batches:
-    cropper = Cropper(tracks, card.sensors, strength, invent_stops="stand" not in card.modes)
-
-    def batches(random: np.random.Generator) -> tuple[Floats32, Crops]:
-        crops = cropper.draw(_BATCH_CROPS, random)
-        return Augmenter(card.sensors, strength, random)(crops), crops
-
-    return batches
 
 
 def _new_card(trials: Sequence[Trial]) -> Card:
     on_legs = any(not trial.recording.sensors.isdisjoint(LEG_INPUTS) for trial in trials)
-    labelled = {mode for trial in trials for mode in np.unique(true_modes(trial.recording))}
+    labelled = {mode for trial in trials for mode in np.unique(mode_labels(trial.recording))}
     has_slope = any("true_slope" in trial.recording.truth for trial in trials)
     return Card(
         system="cnn",

@@ -11,6 +11,7 @@ from exogait._calibration.frames import Calibration, Mounting
 from exogait._calibration.walking import walking_calibrations
 from exogait._errors import ExogaitError
 from exogait._features.resample import running_integral
+from exogait._recordings.recording import Recording
 from exogait._signals import MODES, PLACEMENTS, SIDES, SLOTS, Floats
 from exogait._training.labels import phase_rate_hz, true_modes, true_phase
 from exogait._training.trial import Trial, by_person
@@ -52,6 +53,13 @@ def make_tracks(trials: Sequence[Trial], inputs: Sequence[str]) -> list[Track]:
     if not tracks:
         raise ExogaitError("no wearer's IMUs could be calibrated; `exogait calibrate` on a trial says why")
     return tracks
+
+
+def mode_labels(recording: Recording) -> NDArray[np.str_]:
+    """In a recording that names no mode, the labelled strides count as level walking."""
+    names = true_modes(recording)
+    striding = np.isfinite([true_phase(recording, side) for side in SIDES]).any(axis=0)
+    return names if "true_mode" in recording.truth else np.where(striding, "level_walk", "")
 
 
 def _calibrations(trial: Trial) -> list[Calibration]:
@@ -97,7 +105,7 @@ def _track(
     bounds = np.stack([time - phases / rates, time + (1 - phases) / rates], axis=1)
     stride_s = float(1 / np.nanmedian(rates)) if np.isfinite(rates).any() else np.nan
 
-    names = true_modes(recording)
+    names = mode_labels(recording)
     mode = np.full(len(time), UNKNOWN_MODE)
     for i, name in enumerate(MODES):
         mode[names == name] = i
