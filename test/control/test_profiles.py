@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from click.testing import CliRunner
@@ -65,7 +67,7 @@ def test_a_curve_is_fitted_written_and_plotted(tmp_path, text):
     [
         (ROWS, KNEE[:2], "say with --origin"),
         (ROWS[:60], KNEE, "give the whole stride"),
-        (ROWS[::20], KNEE, "has 6 points"),
+        (ROWS[::20], KNEE, "too few points: 6"),
         ([f"{i},0" for i in range(100)], KNEE, "zero throughout"),
         ([f"{i},1" for i in range(360)], KNEE, "from 0 to 359"),
         (["phase,hip_moment,knee_moment", *(f"{row},1" for row in ROWS)], KNEE, "say with --column"),
@@ -97,3 +99,9 @@ def test_a_bad_profile_file_is_refused(tmp_path, old, new, reason):
 def test_a_shipped_profile_can_be_copied_for_editing(tmp_path):
     profile_command("ankle", "-o", tmp_path / "mine.yaml")
     assert load_profile(tmp_path / "mine.yaml").model_dump() == load_profile("ankle").model_dump()
+
+
+def test_the_example_profile_pushes_into_flexion_round_the_end_of_the_stride():
+    profile = load_profile(Path(__file__).parents[2] / "config/profiles/hip-flexion-only.yaml")
+    torques = [profile.torque_nm("level_walk", phase) for phase in (0.94, 0.02, 0.1, 0.5)]
+    assert torques == pytest.approx([2.426, 4.0, 2.426, 0.0], abs=1e-3)

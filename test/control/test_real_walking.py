@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 from fault_injection import commands, excerpt
 
+from exogait._calibration.frames import to_segment_frames
 from exogait._calibration.walking import calibrate_walking
 from exogait._control.moments import read_moments
+from exogait._control.origins import convert_phase
 from exogait._recordings.read import read_recording
 from exogait._signals import SIDES, SLOTS
 
@@ -29,3 +31,41 @@ def test_the_hip_model_assists_more_than_it_resists_even_going_down_stairs(data)
     )
     for mode in ("level_walk", "ramp_ascent", "stair_descent"):
         assert power[recording.truth["true_mode"] == mode].sum() > 0.0, mode
+
+
+def mean_hip_angle(paths, mode):
+    """Over a stride of the right leg in 100 steps, from its encoder or else from its thigh IMU."""
+    phases, velocities = [], []
+    for recording in map(read_recording, paths):
+        if np.mean(recording.truth["true_mode"] == mode) < 0.05:
+            continue
+        if "hip_right" in recording.sensors:
+            velocity = recording.values[:, SLOTS["hip_right"]][:, 1]
+        else:
+            velocity = -to_segment_frames(calibrate_walking(recording), recording.values)[
+                :, SLOTS["thigh_right"]
+            ][:, 4]
+        rows = (recording.truth["true_mode"] == mode) & ~np.isnan(recording.truth["true_phase_right"])
+        phases.append(recording.truth["true_phase_right"][rows])
+        velocities.append(velocity[rows])
+    steps = (100 * np.concatenate(phases)).astype(int) % 100
+    mean = np.bincount(steps, np.concatenate(velocities)) / np.bincount(steps)
+    return np.cumsum(mean - mean.mean())
+
+
+@pytest.mark.parametrize(
+    ("mode", "trials"),
+    [
+        ("level_walk", "slopes/*/incline_00.parquet"),
+        ("ramp_ascent", "slopes/*/incline_08.parquet"),
+        ("stair_ascent", "stairs/s0[13]/trial_1[0-5].parquet"),
+        ("stair_descent", "stairs/s0[13]/trial_1[0-5].parquet"),
+    ],
+)
+def test_peak_hip_extension_lies_where_the_recordings_put_it(data, mode, trials):
+    from_peak = mean_hip_angle(data.glob("hip-exo/*/*cw_unassisted_1.parquet"), mode)
+    from_strike = mean_hip_angle(data.glob(trials), mode)
+    shift = (
+        np.argmax([np.corrcoef(np.roll(from_peak, steps), from_strike)[0, 1] for steps in range(100)]) / 100
+    )
+    assert convert_phase(0.0, "peak_hip_extension", "heel_strike", mode) == pytest.approx(shift, abs=0.04)

@@ -88,10 +88,10 @@ def test_any_node_that_hangs_or_dies_leaves_zero_torque(ros, walk):
 
 @pytest.mark.parametrize("walk", [{"use_sim_time": True}], indirect=True)
 def test_failed_sensors_and_broken_time_leave_zero_torque_though_the_ros_clock_stands_still(ros, walk):
-    for fault, name in (("silent", "stale_input"), ("nan", "too_few_sensors"), ("frozen", "too_few_sensors")):
+    for fault in ("silent", "nan", "frozen"):
         walk.wait_for_assistance()
         walk.fault = fault
-        walk.wait_for_fault(name)
+        walk.wait_for_fault("too_few_sensors")
         assert stays_zero(walk), fault
         walk.fault = ""
     for jump_s in (-100, 3600):

@@ -55,7 +55,7 @@ def over_one_stride(curve: MomentCurve, where: str) -> tuple[Floats, Floats]:
     known = ~np.isnan(curve.phase) & ~np.isnan(curve.moment)
     phase, moment = curve.phase[known], curve.moment[known]
     if len(np.unique(phase)) < _FEWEST_POINTS:
-        raise ExogaitError(f"{where} has {len(np.unique(phase))} points; a fit needs {_FEWEST_POINTS}")
+        raise ExogaitError(f"{where} has too few points: {len(np.unique(phase))}, of {_FEWEST_POINTS} needed")
     if phase.min() < 0.0 or phase.max() > 101.0:
         raise ExogaitError(
             f"{where}: the phase runs from {phase.min():g} to {phase.max():g}, not 0-1 or 0-100"
