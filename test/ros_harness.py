@@ -50,6 +50,8 @@ class Harness:
         self.domain_id = self._claim_domain()
         #: For processes that a test starts by itself.
         self.environment = {**os.environ, "ROS_DOMAIN_ID": str(self.domain_id), "ROS_LOG_DIR": str(folder)}
+        self.patient_file = folder / "patient.yaml"
+        self.patient_file.write_text(PATIENT)
         #: The running processes by node name.
         self.children = {}
         self.output = self._stack.enter_context((folder / "output.log").open("ab"))
@@ -72,8 +74,7 @@ class Harness:
     def launch(self, without=(), parameters=None, patient=True, **arguments):
         """Start the graph of these launch arguments. `parameters` maps node names to more parameters."""
         if patient and "params_file" not in arguments:
-            arguments["params_file"] = self._folder / "patient.yaml"
-            arguments["params_file"].write_text(PATIENT)
+            arguments["params_file"] = self.patient_file
         graph = describe(parse_arguments({name: str(value) for name, value in arguments.items()}))
         processes = []
         for process in graph.processes:

@@ -6,13 +6,19 @@
   <maintainer email="maintainers@exogait.invalid">exogait maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <!-- rosdep has no key for pyarrow, and its python3-pydantic is version 1 on Ubuntu 24.04.
+       Install those two with pip, as docs/install.md says. -->
   <exec_depend>python3-click</exec_depend>
+  <exec_depend>python3-lz4</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-onnxruntime-pip</exec_depend>
   <exec_depend>python3-openpyxl</exec_depend>
   <exec_depend>python3-rich</exec_depend>
+  <exec_depend>python3-rosbags-pip</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-serial</exec_depend>
+  <exec_depend>python3-smbus2</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
   <export>

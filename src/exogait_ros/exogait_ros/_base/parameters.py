@@ -46,7 +46,7 @@ def allowed(field: FieldInfo) -> str:
     if get_origin(field.annotation) is Literal:
         return "one of " + ", ".join(map(str, get_args(field.annotation)))
     low, high = _bounds(field)
-    return "" if low is None or high is None else f"from {low:g} to {high:g}"
+    return "" if low is None or high is None else f"from {low:.10g} to {high:.10g}"
 
 
 def _bounds(field: FieldInfo) -> tuple[Any, Any]:

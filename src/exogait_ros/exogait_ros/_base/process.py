@@ -22,9 +22,7 @@ def run(make_node: Callable[[], Node]) -> None:
     """Run a node until a signal or `node.loop.stop()`. An `ExogaitError` ends it with one line."""
     signals = _catch_signals()
     try:
-        limit_discovery()
-        # rclpy's own handlers would shut the context down before `close` could send a last zero.
-        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        _init()
         node = make_node()
         Thread(target=_stop_on_signal, args=(signals, node), daemon=True).start()
         _forestall_pauses()
@@ -38,6 +36,15 @@ def run(make_node: Callable[[], Node]) -> None:
         sys.exit(REFUSED)
     finally:
         rclpy.try_shutdown()
+
+
+def _init() -> None:
+    limit_discovery()
+    try:
+        # rclpy's own handlers would shut the context down before `close` could send a last zero.
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        raise ExogaitError(str(error).partition(", at ")[0]) from error
 
 
 def _forestall_pauses() -> None:

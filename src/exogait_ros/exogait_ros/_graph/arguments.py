@@ -9,6 +9,8 @@ from exogait._config import Config
 from exogait._errors import ExogaitError
 from exogait._text import nearest
 
+REPLAY_ARGUMENTS = ("rate", "loop", "start", "duration", "paused")
+
 
 class Arguments(Config):
     estimator: str = Field(
@@ -30,7 +32,11 @@ class Arguments(Config):
     )
     armed: bool = Field(default=False, description="Start armed.")
     params_file: str = Field(default="", description="A ROS parameter file that every node reads.")
-    effort_topic: str = Field(default="", description="Another name for effort_commands.")
+    effort_topic: str = Field(
+        default="",
+        pattern=r"^/?[A-Za-z_][A-Za-z0-9_]*(/[A-Za-z_][A-Za-z0-9_]*)*$",
+        description="Another name for effort_commands.",
+    )
     record: str = Field(default="", description="A new folder for a bag of every input and output.")
     viz: bool = Field(default=False, description="Start RViz and rqt_plot.")
     monitor: bool = Field(default=False, description="Show mode, phase and torque in the terminal.")
@@ -64,11 +70,18 @@ def parse_arguments(given: Mapping[str, str]) -> Arguments:
         arguments = Arguments.model_validate(values)
     except ValidationError as error:
         first = error.errors()[0]
-        raise ExogaitError(f"{first['loc'][0]}:={first['input']}: {first['msg']}") from error
+        reason = "not a ROS topic name" if first["type"] == "string_pattern_mismatch" else first["msg"]
+        raise ExogaitError(f"{first['loc'][0]}:={first['input']}: {reason}") from error
     if arguments.recording and arguments.source != "recording":
         raise ExogaitError(f"recording:= and source:={arguments.source} are two sources; give one")
     if arguments.source == "recording" and not arguments.recording:
         raise ExogaitError("source:=recording needs recording:=PATH")
     if arguments.source == "hardware" and not arguments.rig:
         raise ExogaitError("source:=hardware needs rig:=FILE")
+    if arguments.source in ("topics", "hardware"):
+        for name in REPLAY_ARGUMENTS:
+            if getattr(arguments, name) != Arguments.model_fields[name].default:
+                raise ExogaitError(
+                    f"{name}:= applies only to a replay, and not to source:={arguments.source}"
+                )
     return arguments

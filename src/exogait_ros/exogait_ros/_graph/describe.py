@@ -8,9 +8,9 @@ from exogait._control.profile import load_profile
 from exogait._drivers.rig import Rig
 from exogait._errors import ExogaitError
 from exogait._estimators.registry import is_angle_system, load_estimator
-from exogait._signals import Sensors
+from exogait._signals import SLOTS, Sensors
 from exogait_ros._base.discovery import OPT_IN
-from exogait_ros._graph.arguments import Arguments
+from exogait_ros._graph.arguments import REPLAY_ARGUMENTS, Arguments
 from exogait_ros._graph.process import Process, Viewer
 
 #: What a second estimator publishes and serves, under `compare/`.
@@ -69,7 +69,7 @@ def _safety(arguments: Arguments, rig: Rig | None) -> list[Process]:
 
 def _source(arguments: Arguments, listeners: list[Process]) -> list[Process]:
     if arguments.source in ("sim", "recording"):
-        parameters = _given(arguments, "recording", "rig", "rate", "loop", "start", "duration", "paused")
+        parameters = _given(arguments, "recording", "rig", *REPLAY_ARGUMENTS)
         return [Process("replay", {**parameters, "wait_for": " ".join(one.node_name for one in listeners)})]
     if not arguments.rig:
         return []
@@ -100,8 +100,7 @@ def _profile(arguments: Arguments, rig: Rig | None) -> dict[str, str]:
 def _chain(arguments: Arguments, rig: Rig | None) -> list[Process]:
     sensors = _sensors(arguments, rig)
     for estimator in filter(None, (arguments.estimator, arguments.compare)):
-        if sensors:
-            load_estimator(estimator, sensors)
+        load_estimator(estimator, sensors or frozenset(SLOTS))
     if arguments.calibration:
         Calibration.load(arguments.calibration)
     profile = _profile(arguments, rig)

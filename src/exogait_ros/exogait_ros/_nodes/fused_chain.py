@@ -1,4 +1,4 @@
-"""Window, mode, phase and controller in one process, joined by direct calls."""
+"""Runs window, mode, phase and controller in one process, joined by direct calls."""
 
 from diagnostic_msgs.msg import DiagnosticStatus
 

@@ -1,0 +1,43 @@
+"""That the benchmark runs and accounts for what it sends. Speed itself is not tested."""
+
+import json
+import subprocess
+import sys
+
+from exogait._bench.measures import Figure
+from exogait_ros._graph.process import Process
+
+
+def bench(ros, *words):
+    command = [sys.executable, "-m", "exogait", "bench", "--seconds", "1", *words]
+    return subprocess.run(command, env=ros.environment, capture_output=True, text=True, timeout=300)
+
+
+def test_a_figure_is_judged_by_its_target():
+    assert [Figure("", value, "", at_most=0).met for value in (0, 1)] == [True, False]
+    assert [Figure("", value, "", at_least=25).met for value in (24, 25)] == [False, True]
+    assert Figure("", 1, "").met is None
+
+
+def test_the_benchmark_sets_the_product_beside_its_baselines(ros, tmp_path):
+    result = bench(ros, "step", "run", "relay", "graph", "-o", tmp_path / "figures.json")
+    assert result.returncode == 0, result.stderr
+    figures = {
+        one["name"]: one["value"] for one in json.loads((tmp_path / "figures.json").read_text())["figures"]
+    }
+    for ratio, product, baseline in [
+        ("Graph median over the relay's", "Graph latency, median", "Relay latency, median"),
+        ("Library step over eager dual-head-4", "Library step, median", "Eager dual-head-4, median"),
+    ]:
+        assert figures[ratio] == figures[product] / figures[baseline] > 0
+    assert figures["Graph: nodes that load torch"] == 0
+    assert 20 < figures["phase_regressor memory"] < 150
+    assert 20 < figures["Memory for ten times the input"] < 1000
+
+
+def test_the_benchmark_keeps_away_from_a_running_graph(ros):
+    ros.start(Process("torque_controller"))
+    ros.wait_until(lambda: "torque_controller" in ros.node.get_node_names())
+    result = bench(ros, "fused")
+    assert result.returncode == 1
+    assert "set another ROS_DOMAIN_ID" in result.stderr

@@ -1,0 +1,181 @@
+"""The graph's description, and the two ways to start it."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import pytest
+from std_msgs.msg import Float64MultiArray
+
+from exogait._calibration.walking import calibrate_walking
+from exogait._errors import ExogaitError
+from exogait._simulation.script import STEADY
+from exogait._simulation.walker import simulate
+from exogait_ros._base import topics
+from exogait_ros._base.discovery import limit_discovery
+from exogait_ros._graph.arguments import parse_arguments
+from exogait_ros._graph.describe import describe
+from exogait_ros._graph.process import REFUSED, Process, Viewer
+
+UP = [sys.executable, "-m", "exogait_ros.up"]
+ROS2_LAUNCH = ["ros2", "launch", "--noninteractive", "exogait_bringup", "exogait.launch.py"]
+LAUNCHERS = [
+    pytest.param(UP, id="up"),
+    pytest.param(
+        ROS2_LAUNCH,
+        id="ros2 launch",
+        marks=pytest.mark.skipif(not shutil.which("ros2"), reason="needs ros2 launch"),
+    ),
+]
+SAFETY = ["safety_supervisor", "safety_watchdog"]
+CHAIN = ["feature_window", "mode_classifier", "phase_regressor", "torque_controller"]
+
+
+def processes(**arguments):
+    return {one.node_name: one for one in describe(parse_arguments(arguments)).processes}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "nodes"),
+    [
+        ({}, [*SAFETY, "replay", *CHAIN]),
+        ({"estimator": "tbe"}, [*SAFETY, "replay", *CHAIN[:2], "time_based_estimator", CHAIN[3]]),
+        ({"source": "topics"}, [*SAFETY, *CHAIN]),
+        ({"fused": "true", "compare": "tbe"}, [*SAFETY, "replay", "fused_chain", "compare"]),
+        ({"part": "robot"}, [*SAFETY, "replay"]),
+        ({"part": "coprocessor", "viz": "true"}, [*CHAIN, "markers"]),
+    ],
+)
+def test_arguments_choose_the_nodes(arguments, nodes):
+    assert list(processes(**arguments)) == nodes
+
+
+def test_the_graph_starts_disarmed_and_the_replay_waits_for_every_other_node():
+    graph = processes(monitor="true")
+    assert graph["safety_supervisor"].parameters["armed"] is False
+    assert set(graph["replay"].parameters["wait_for"].split()) == graph.keys() - {"replay"}
+
+
+def test_the_effort_topic_is_renamed_for_the_watchdog_too():
+    graph = processes(effort_topic="/hips/commands")
+    assert [graph[name].remappings for name in SAFETY] == [{"effort_commands": "/hips/commands"}] * 2
+
+
+def test_the_rig_chooses_the_profile_and_the_motor_signs_and_refuses_another_joint(tmp_path):
+    rig = tmp_path / "rig.yaml"
+    rig.write_text("{joint: knee, imus: {shank_left: {}}, motor_signs: {left: -1}}")
+    graph = processes(source="topics", rig=str(rig))
+    assert graph["torque_controller"].parameters == {"profile": "knee"}
+    assert graph["feature_window"].parameters["sensors"] == "shank_left"
+    assert graph["safety_supervisor"].parameters["motor_sign_left"] == -1
+    with pytest.raises(ExogaitError, match="for the hip, but the rig assists the knee"):
+        processes(source="topics", rig=str(rig), profile="hip")
+    with pytest.raises(ExogaitError, match="needs a footswitch"):
+        processes(source="topics", rig=str(rig), estimator="tbe")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        ({"estimater": "tbe"}, "did you mean `estimator`"),
+        ({"estimator": "cnnn"}, "did you mean `cnn`"),
+        ({"source": "topics", "compare": "tbee"}, "did you mean `tbe`"),
+        ({"armed": "maybe"}, "armed:=maybe"),
+        ({"rate": "0"}, "rate:=0"),
+        ({"source": "recording"}, "needs recording:="),
+        ({"source": "hardware"}, "needs rig:="),
+        ({"source": "topics", "recording": "walk.csv"}, "two sources"),
+        ({"source": "topics", "loop": "true"}, "only to a replay"),
+        ({"effort_topic": "hip effort"}, "effort_topic:=hip effort"),
+        ({"recording": "missing.csv"}, "missing.csv"),
+        ({"calibration": "missing.json"}, "missing.json"),
+        ({"profile": "missing.yaml"}, "missing.yaml"),
+        ({"params_file": "missing.yaml"}, "missing.yaml"),
+        ({"record": "."}, "exists already"),
+    ],
+)
+def test_bad_arguments_are_refused_before_anything_starts(arguments, reason):
+    with pytest.raises(ExogaitError, match=reason):
+        processes(**arguments)
+
+
+def test_a_viewer_that_is_not_installed_has_no_command():
+    assert Viewer("no_such_package", "no_such_program").command() == []
+    assert Viewer("no_such_package", "sh", ("-c", "true")).command() == [shutil.which("sh"), "-c", "true"]
+
+
+@pytest.mark.parametrize(
+    ("ros_range", "opt_in", "result"),
+    [
+        ("", "", "LOCALHOST"),
+        ("SUBNET", "", "LOCALHOST"),
+        ("OFF", "", "OFF"),
+        ("LOCALHOST", "subnet", "SUBNET"),
+    ],
+)
+def test_discovery_leaves_the_host_only_on_request(monkeypatch, ros_range, opt_in, result):
+    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", ros_range)
+    monkeypatch.setenv("EXOGAIT_DISCOVERY", opt_in)
+    limit_discovery()
+    assert os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] == result
+
+
+@pytest.mark.parametrize(
+    ("words", "reason"),
+    [
+        (["-p", "scale:=99.0"], "`scale` must be from 0 to 10"),
+        (["-p", "scale:=much"], "`scale` cannot be 'much'"),
+        (["--params-file", "missing.yaml"], "missing.yaml"),
+    ],
+)
+def test_a_node_refuses_a_bad_parameter_without_a_traceback(ros, words, reason):
+    command = [*Process("torque_controller").command(), *words]
+    result = subprocess.run(command, env=ros.environment, capture_output=True, text=True, timeout=60)
+    assert result.returncode == REFUSED
+    assert reason in result.stderr
+    assert "Traceback" not in result.stderr
+
+
+@contextmanager
+def launched(ros, launcher, *arguments):
+    with subprocess.Popen(
+        [*launcher, *arguments], env=ros.environment, stdout=ros.output, stderr=ros.output
+    ) as child:
+        try:
+            yield child
+        finally:
+            child.kill()
+
+
+@pytest.fixture(scope="module")
+def calibration(tmp_path_factory):
+    path = tmp_path_factory.mktemp("calibration") / "a walker's.json"
+    calibrate_walking(simulate(12, script=STEADY)).save(path)
+    return path
+
+
+@pytest.mark.parametrize("launcher", LAUNCHERS)
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL], ids=["Ctrl-C", "killed"])
+def test_the_last_command_is_zero_however_the_launcher_ends(ros, calibration, launcher, ending):
+    efforts, commands = ros.listen("effort_commands", Float64MultiArray), ros.listen(topics.TORQUE)
+    arguments = ["armed:=true", "fused:=true", "monitor:=true", "start:=3", f"calibration:={calibration}"]
+    with launched(ros, launcher, *arguments, f"params_file:={ros.patient_file}") as child:
+        ros.wait_until(lambda: "mode level_walk" in ros.log() and any(efforts[-1].value.data), "torque")
+        child.send_signal(ending)
+        assert child.wait(60) == (0 if ending == signal.SIGINT else -ending)
+    ros.wait_until(lambda: not ros.node.count_publishers("effort_commands"), "the nodes to end")
+    ros.wait_until(
+        lambda: "shutdown" in commands[-1].value.faults and not any(efforts[-1].value.data), "zero"
+    )
+    assert "Traceback" not in ros.log()
+
+
+@pytest.mark.parametrize("launcher", LAUNCHERS)
+def test_a_node_that_refuses_ends_the_launch_with_an_error(ros, launcher, tmp_path):
+    (tmp_path / "strong.yaml").write_text("/**: {ros__parameters: {max_torque_left_nm: 1000.0}}")
+    with launched(ros, launcher, "part:=robot", f"params_file:={tmp_path / 'strong.yaml'}") as child:
+        assert child.wait(60) != 0
+    assert "`max_torque_left_nm` must be from" in ros.log()
