@@ -9,7 +9,6 @@
   <!-- rosdep has no key for pyarrow, and its python3-pydantic is version 1 on Ubuntu 24.04.
        Install those two with pip, as docs/install.md says. -->
   <exec_depend>python3-click</exec_depend>
-  <exec_depend>python3-lz4</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-onnxruntime-pip</exec_depend>

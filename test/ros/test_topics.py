@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from exogait_msgs.msg import Mode
 from rclpy.serialization import deserialize_message, serialize_message
+from rosbags.typesys import Stores, get_typestore
 from sensor_msgs.msg import Imu, JointState
 
 from exogait._control.controller import DesiredTorque, LegTorque
@@ -145,6 +146,13 @@ def test_we_read_what_rclpy_packs_whatever_the_frame_name(case):
     for length in range(9):
         message.header.frame_id = "x" * length
         np.testing.assert_equal(topic.decode(serialize_message(message)), (STAMP_NS, value))
+
+
+def test_a_bag_reader_takes_our_joint_states_with_no_byte_left_over():
+    for name in ("a", "abcde"):
+        data = topics.JOINT_STATES.encode(STAMP_NS, {name: (1.0, 2.0)})
+        message = get_typestore(Stores.ROS2_JAZZY).deserialize_cdr(data, "sensor_msgs/msg/JointState")
+        assert (message.name, list(message.velocity)) == ([name], [2.0])
 
 
 def test_mode_constants_follow_the_library():

@@ -42,18 +42,11 @@ class Layout:
         arrays: tuple[NDArray[Any], ...] = (),
         frame: str = "",
     ) -> bytes:
-        head = _STAMP.pack(_PREAMBLE, stamp_ns // _NS, stamp_ns % _NS) + _pack_texts("s", (frame,), 0)
-        parts, size = [head], len(head)
+        data = _STAMP.pack(_PREAMBLE, stamp_ns // _NS, stamp_ns % _NS) + _pack_texts("s", (frame,), 0)
         for dtype, array in zip(self._arrays, arrays, strict=True):
-            count = bytes(-size % 4) + _COUNT.pack(len(array))
-            size += len(count)
-            padding = bytes((4 - size) % dtype.itemsize if len(array) else 0)
-            parts += count, padding, array.astype(dtype, copy=False).tobytes()
-            size += len(padding) + len(parts[-1])
-        parts.append(self._numbers[size % 8].pack(*numbers))
-        if texts:
-            parts.append(_pack_texts(self._texts, texts, (size + len(parts[-1])) % 4))
-        return b"".join(parts)
+            data = with_array(data, array.astype(dtype, copy=False))
+        data += self._numbers[len(data) % 8].pack(*numbers)
+        return data + _pack_texts(self._texts, texts, len(data) % 4) if texts else data
 
     def unpack(self, data: bytes) -> tuple[int, tuple[Any, ...], Texts, list[NDArray[Any]]]:
         """The stamp in ns, the numbers, the texts and the arrays."""
@@ -72,6 +65,13 @@ class Layout:
         end = at + numbers.size
         texts = _unpack_texts(self._texts, data[end + -end % 4 :]) if self._texts else ()
         return sec * _NS + nanosec, numbers.unpack_from(data, at), texts, arrays
+
+
+def with_array(data: bytes, array: NDArray[Any]) -> bytes:
+    """The message so far, and then an array of any length."""
+    gap = -len(data) % 4
+    padding = -(len(data) + gap) % array.itemsize if len(array) else 0
+    return b"".join((data, bytes(gap), _COUNT.pack(len(array)), bytes(padding), array.tobytes()))
 
 
 def _aligned(codes: str, start: int) -> Struct:

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import lru_cache, partial, reduce
 from math import isnan, nan
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from exogait_msgs import msg
-from rclpy.serialization import deserialize_message, serialize_message
+from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Imu, JointState
 
 from exogait._control.controller import DesiredTorque, LegTorque
@@ -24,7 +24,7 @@ from exogait._signals import (
     PhaseEstimate,
     Sensors,
 )
-from exogait_ros._base.cdr import Layout, Texts
+from exogait_ros._base.cdr import Layout, Texts, with_array
 
 NS = 1_000_000_000
 
@@ -84,12 +84,15 @@ FOOTSWITCH = {
 }
 
 
+_JOINT_NAMES = Layout(texts="l")
+
+
 def _encode_joints(stamp_ns: int, joints: dict[str, Sequence[float]]) -> bytes:
-    message = JointState(name=list(joints))
-    message.header.stamp.sec, message.header.stamp.nanosec = divmod(stamp_ns, NS)
-    message.position.extend(angle for angle, _ in joints.values())
-    message.velocity.extend(velocity for _, velocity in joints.values())
-    return serialize_message(message)
+    """rclpy's serialiser leaves stray bytes after the empty efforts, which bag readers refuse."""
+    angles, velocities = np.array(list(joints.values()), "<f8").reshape(-1, 2).T
+    return reduce(
+        with_array, (angles, velocities, angles[:0]), _JOINT_NAMES.pack(stamp_ns, (), (tuple(joints),))
+    )
 
 
 def _decode_joints(data: bytes) -> tuple[int, dict[str, Sequence[float]]]:
