@@ -13,7 +13,7 @@ from exogait._training.load import load_trials
 
 torch.set_num_threads(1)
 
-SCRIPT = (Bout("level_walk", 11.0), Bout("stand", 3.0))
+SCRIPT = (Bout("level_walk", 8.0), Bout("stand", 2.0))
 
 
 @pytest.fixture(scope="session")
@@ -28,7 +28,7 @@ def lab(tmp_path_factory):
     for number, wearer in enumerate(("a", "b", "c")):
         (folder / wearer).mkdir(parents=True)
         for name, speed in (("slow_1", 0.85), ("fast_1", 1.1)):
-            walk = simulate(14, 50, number, (SCRIPT[0]._replace(speed=speed), SCRIPT[1]))
+            walk = simulate(10, 50, number, (SCRIPT[0]._replace(speed=speed), SCRIPT[1]))
             write_table(folder / wearer / f"{name}.parquet", [walk.columns()])
     return folder
 

@@ -148,7 +148,7 @@ def command(
         raise ExogaitError(
             f"nothing could be scored: {notes[-1] if notes else 'the recordings have no labels'}"
         )
-    tested = {split.name: tuple(by_person(split.test)) for split in splits}
+    tested = {split.name: tuple(by_person(split.test)) for split in splits if not split.control}
     _write(
         Results(
             command=command_line(), protocol=protocol, splits=tested, datasets=datasets, notes=tuple(notes)

@@ -1,10 +1,12 @@
 """`oscillator`: a pool of adaptive oscillators that locks on to each leg's swing. It needs no training.
 
-The equations are those of Ronsse et al., "Oscillator-based assistance of cyclical movements", Medical &
-Biological Engineering & Computing 2011. They follow a hip encoder, or the pitch of a shank or a thigh.
+The method is that of Ronsse et al., "Oscillator-based assistance of cyclical movements", Medical &
+Biological Engineering & Computing 2011. They follow a hip encoder, or the pitch of a thigh or a shank.
 
-Departures: an oscillator's phase has no origin, so this one counts from the peak of the waveform that it has
-learnt; it gives no phase until that waveform fits; the mode comes from `cnn`.
+Departures: an oscillator's phase has no origin, so this one counts from a landmark of the waveform that it
+has learnt, which is the hip's peak extension or the segment's fastest forward swing; it gives no phase
+until that waveform fits; the mode comes from `cnn`. The gains and the landmarks' phases were chosen on
+seven real walks.
 """
 
 from math import cos, isfinite, isnan, nan, sin, tau
@@ -12,7 +14,6 @@ from math import cos, isfinite, isnan, nan, sin, tau
 import numpy as np
 
 from exogait._calibration.frames import Calibration, to_segment_frames
-from exogait._control.origins import convert_phase
 from exogait._errors import ExogaitError
 from exogait._estimators.published.readout import RATE_LIMITS_HZ, USUAL_RATE_HZ, WithoutMode
 from exogait._signals import (
@@ -31,7 +32,7 @@ from exogait._signals import (
 )
 
 _ORDERS = (1, 2, 3)
-_PHASE_GAIN, _RATE_GAIN, _AMPLITUDE_GAIN = 6.0, 3.0, 2.0
+_PHASE_GAIN, _RATE_GAIN, _AMPLITUDE_GAIN = 6.0, 1.5, 3.0
 _LEAST_AMPLITUDE_RAD = 0.06
 #: The mean squared error, as a share of the waveform's variance, at which it no longer fits.
 _MISFIT_LIMIT = 1.0
@@ -41,19 +42,17 @@ _PITCH_MEMORY_S = 2.0
 _LONGEST_STEP_S = 0.05
 
 _HIPS = ("hip_left", "hip_right")
-_THIGH_PEAK = convert_phase(0.0, "peak_hip_extension", "heel_strike", "level_walk")
-#: For each kind of sensor: the sign that makes its landmark a peak, and the phase of that peak.
-_LANDMARKS = {"shank": (1.0, -0.04), "thigh": (-1.0, _THIGH_PEAK), "hip": (-1.0, 0.0)}
+#: From heel strike: where a segment's learnt waveform swings forward fastest, in every walking mode.
+_FASTEST_SWING = {"thigh": 0.65, "shank": 0.81}
 
+#: Each harmonic's cosine and sine at every phase of the last stride.
 _AGES = np.arange(200) / 200
 _PAST = np.column_stack([wave(tau * order * _AGES) for order in _ORDERS for wave in (np.cos, np.sin)])
 
 
 class _Leg:
     def __init__(self, sensor: str) -> None:
-        kind = sensor.split("_")[0]
-        self._is_a_rate = kind != "hip"
-        self._sign, self._peak_phase = _LANDMARKS[kind]
+        self._kind = sensor.split("_")[0]
         self.reset()
 
     def reset(self) -> None:
@@ -71,16 +70,25 @@ class _Leg:
         dt_s = min(time - self._time, _LONGEST_STEP_S) if time > self._time else 0.0
         self._time = time
         self._pitch += dt_s * (reading - self._pitch / _PITCH_MEMORY_S)
-        self._adapt(self._sign * (self._pitch if self._is_a_rate else reading), dt_s)
+        self._adapt(reading if self._kind == "hip" else self._pitch, dt_s)
         variance = sum(amplitude**2 for amplitude in self._amplitudes) / 2
         if abs(self._amplitudes[0]) < _LEAST_AMPLITUDE_RAD or self._squared_error > _MISFIT_LIMIT * variance:
             return LegPhase()
-        waves = zip(self._amplitudes, self._turns, strict=True)
-        past = _PAST @ [part for size, turn in waves for part in (size * sin(turn), -size * cos(turn))]
-        phase = (float(_AGES[past.argmax()]) + self._peak_phase) % 1.0
+        phase = self._phase()
         rate_hz = self._speed / tau
         confidence = 1.0 - self._squared_error / (_MISFIT_LIMIT * variance)
         return LegPhase(phase, rate_hz, (phase + rate_hz * AHEAD_S) % 1.0, confidence)
+
+    def _phase(self) -> float:
+        """From how long ago the learnt waveform had its landmark."""
+        waves = list(zip(_ORDERS, self._amplitudes, self._turns, strict=True))
+        if self._kind == "hip":
+            angle = _PAST @ [
+                part for _, size, turn in waves for part in (size * sin(turn), -size * cos(turn))
+            ]
+            return float(_AGES[angle.argmin()])
+        rate = _PAST @ [order * size * part for order, size, turn in waves for part in (cos(turn), sin(turn))]
+        return (float(_AGES[rate.argmax()]) + _FASTEST_SWING[self._kind]) % 1.0
 
     def _adapt(self, angle: float, dt_s: float) -> None:
         turns, amplitudes = self._turns, self._amplitudes
@@ -134,7 +142,7 @@ class Oscillator(WithoutMode):
         on_the_legs = not sensors.isdisjoint(PLACEMENTS[:4])
         self.origin: Origin = "heel_strike" if on_the_legs else "peak_hip_extension"
         self._sources = [
-            (f"shank_{side}" if f"shank_{side}" in sensors else f"thigh_{side}")
+            (f"thigh_{side}" if f"thigh_{side}" in sensors else f"shank_{side}")
             if on_the_legs
             else f"hip_{side}"
             for side in SIDES

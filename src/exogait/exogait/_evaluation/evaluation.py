@@ -1,8 +1,10 @@
 """Training and scoring every contender on every split. What is finished is kept, and not done again."""
 
 import hashlib
+import logging
 import re
 import tempfile
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -34,6 +36,10 @@ from exogait._files import whole_output
 from exogait._training.recipe import Progress, find_recipe, no_progress
 from exogait._training.train import fingerprint, train_model, usable_trials
 from exogait._training.trial import Trial, by_person
+
+log = logging.getLogger(__name__)
+#: A Dask worker may have several threads, but torch has one random state and one exporter.
+_one_training = threading.Lock()
 
 
 class Record(NamedTuple):
@@ -189,7 +195,8 @@ def _seen_by(contender: Contender, trials: Sequence[Trial]) -> Sequence[Trial]:
 
 def _train(progress: Progress, trials: Sequence[Trial], contender: Contender) -> ModelFiles:
     assert contender.config is not None
-    with tempfile.TemporaryDirectory() as scratch:
+    log.info("training %s on %s", contender.label, ", ".join(by_person(trials)))
+    with _one_training, tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) / "model"
         train_model(_seen_by(contender, trials), contender.config, folder, progress=progress)
         return read_model(folder)

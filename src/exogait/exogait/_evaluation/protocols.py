@@ -80,14 +80,12 @@ def leave_one_condition_out(
         )
     splits = []
     for fold in k_fold(trials, folds, condition_of):
-        splits.append(
-            Split(fold.name, fold.train, [trial for trial in fold.test if condition_of(trial)], control=True)
-        )
         for condition in conditions:
             train = [trial for trial in fold.train if condition_of(trial) != condition]
             test = [trial for trial in fold.test if condition_of(trial) == condition]
             if train and test:
                 splits.append(Split(f"{fold.name}/{condition}", train, test))
+                splits.append(Split(fold.name, fold.train, test, control=True))
     return splits
 
 

@@ -9,7 +9,7 @@ from exogait._errors import ExogaitError
 from exogait._recordings.read import read_recording
 from exogait._training.config import DatasetConfig, TrainingConfig
 from exogait._training.labels import label
-from exogait._training.trial import Trial
+from exogait._training.trial import Trial, by_person
 
 SUFFIXES = (".csv", ".tsv", ".parquet", ".xlsx", ".bag", ".mcap", ".db3")
 
@@ -22,6 +22,8 @@ def load_trials(paths: Iterable[Path], config: TrainingConfig | None = None) -> 
     for name, count in Counter(f"{trial.person}/{trial.name}" for trial in trials).items():
         if count > 1:
             raise ExogaitError(f"the trial {name} is given {count} times")
+    for person, own in by_person(trials).items():
+        log.info("%s: %d trials, %.1f min", person, len(own), sum(trial.minutes for trial in own))
     return trials
 
 
@@ -70,8 +72,8 @@ def _recordings(folder: Path, depth: int) -> list[Path]:
 
 def _trial(path: Path, config: TrainingConfig) -> Trial:
     recording = read_recording(path)
-    if len(recording.time) < 2:
-        raise ExogaitError(f"{path} has fewer than two rows")
+    if not recording.rate_hz > 0:
+        raise ExogaitError(f"{path} has no two rows between which time advances")
     try:
         labelled, origin = label(recording, config)
     except ExogaitError as error:

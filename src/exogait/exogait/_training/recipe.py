@@ -9,6 +9,7 @@ from typing import Any, Generic
 from exogait._config import ConfigT
 from exogait._errors import ExogaitError
 from exogait._estimators.card import Card
+from exogait._text import nearest
 from exogait._training.trial import Trial
 
 #: Called with what is being done, the steps done and the most steps that it can take.
@@ -66,7 +67,7 @@ class Recipe(Generic[ConfigT]):
 
 def find_recipe(system: str) -> Recipe[Any]:
     if system not in RECIPES:
-        raise ExogaitError(f"`{system}` cannot be trained; the systems are {', '.join(RECIPES)}")
+        raise ExogaitError(f"`{system}` cannot be trained; {nearest(system, RECIPES)}")
     try:
         return resolve_name(RECIPES[system])
     except ModuleNotFoundError as error:

@@ -42,26 +42,30 @@ def train_model(
     if len(used) < len(trials):
         log.info("leaving out %d trials: `%s` needs %s", len(trials) - len(used), config.system, recipe.needs)
     used = [replace(trial, recording=without_implausible_strides(trial.recording, config)) for trial in used]
+    output = output.resolve()
     unfinished = output.parent / f".{output.name}.unfinished"
     checkpoints = unfinished / fingerprint(used, config, start)
-    with whole_output(output) as draft:
-        if checkpoints.is_dir() and any(checkpoints.iterdir()):
-            log.info("resuming from %s", unfinished)
-        checkpoints.mkdir(parents=True, exist_ok=True)
-        draft.mkdir()
-        _seed_torch(config.seed)
-        try:
-            card = recipe.train(
-                Job(config.system, used, settings, config.seed, draft, checkpoints, progress, start)
-            )
-        except ExogaitError:
-            shutil.rmtree(unfinished)
-            raise
-        sources = (*card.training_data, *_data_sources(used, config))
-        card = card.model_copy(
-            update={"training_data": sources, "command": command, "scores": scores or card.scores}
+    if checkpoints.is_dir():
+        log.info("resuming from %s", unfinished)
+    networks = checkpoints / "model"
+    shutil.rmtree(networks, ignore_errors=True)
+    networks.mkdir(parents=True)
+    _seed_torch(config.seed)
+    try:
+        card = recipe.train(
+            Job(config.system, used, settings, config.seed, networks, checkpoints, progress, start)
         )
-        write_card(draft, card)
+    except ExogaitError:
+        shutil.rmtree(checkpoints if len(list(unfinished.iterdir())) > 1 else unfinished)
+        raise
+    sources = (*card.training_data, *_data_sources(used, config))
+    card = card.model_copy(
+        update={"training_data": sources, "command": command, "scores": scores or card.scores}
+    )
+    write_card(networks, card)
+    _check_output(output, start)
+    with whole_output(output) as draft:
+        networks.rename(draft)
     shutil.rmtree(unfinished)
     return card
 
