@@ -60,7 +60,7 @@ def test_settings_read_the_same_however_they_were_saved(saved, tmp_path):
         ("time,x\n0,1\n", "key: value"),
         (bytes(range(256)), "not a text file"),
         ("a: &a [*a, *a]", "over the limit"),
-        ("[" * 5000, "nested too deeply"),
+        ("- " * 2000, "nested too deeply"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "binary",
 )

@@ -78,7 +78,8 @@ MANNERS = {
         "\t",
     ),
     "x-imu": (
-        f"Sample rate: 100 Hz\nPacket number|{xyz('Gyroscope @ (deg/s)', 'Accelerometer @ (g)', 'Magnetometer @ (G)')}",
+        "Sample rate: 100 Hz\nPacket number|"
+        + xyz("Gyroscope @ (deg/s)", "Accelerometer @ (g)", "Magnetometer @ (G)"),
         "n16 dps g mag",
         ",",
     ),
@@ -92,7 +93,8 @@ MANNERS = {
     ),
     "noraxon": (
         '"type"|"name"|"time_units"|"begin_time"|"frequency"|"count"\n"record"|"walk"|"s"|0.0|100|300\n\n'
-        f"time|Activity|{xyz('RT Shank Accel Sensor @ (mG)', 'Noraxon MyoMotion-Segments-Shank RT-Gyroscope-@ (deg/s)')}",
+        "time|Activity|"
+        + xyz("RT Shank Accel Sensor @ (mG)", "Noraxon MyoMotion-Segments-Shank RT-Gyroscope-@ (deg/s)"),
         "s blank mg dps",
         ";",
     ),
@@ -108,7 +110,8 @@ MANNERS = {
         ",",
     ),
     "movella": (
-        f"sep=|\nOutputRate:|100Hz\n\nPacketCounter|SampleTimeFine|{xyz('Euler_@', 'FreeAcc_@', 'Acc_@', 'Gyr_@')}",
+        "sep=|\nOutputRate:|100Hz\n\nPacketCounter|SampleTimeFine|"
+        + xyz("Euler_@", "FreeAcc_@", "Acc_@", "Gyr_@"),
         "n us32 mag free acc dps",
         ",",
     ),
@@ -120,13 +123,14 @@ MANNERS = {
     "physilog": (f"Time|{xyz('Gyro @', 'Accel @')}|Pressure\ns|{thrice('°/s', 'g')}|hPa", "s dps g one", ","),
     "axivity": (f"Time|{xyz('Accel-@ (g)', ' Gyro-@ (d/s)')}", "iso g dps", ","),
     "actigraph": (
-        f"--- Data File Created By a logger at 100 Hz ---\nStart Time 23:59:58\nTimestamp|{xyz('Accelerometer @')}|"
-        f"Temperature|{xyz('Gyroscope @')}",
+        f"--- Data File Created By a logger at 100 Hz ---\nStart Time 23:59:58\n"
+        f"Timestamp|{xyz('Accelerometer @')}|Temperature|{xyz('Gyroscope @')}",
         "us_date g one dps",
         ",",
     ),
     "vicon": (
-        "Devices\n100\n||Trident - accel|||Trident - gyro\nFrame|Time|x|y|z|x|y|z\n|s|m/s²|m/s²|m/s²|°/s|°/s|°/s",
+        "Devices\n100\n||Trident - accel|||Trident - gyro\nFrame|Time|x|y|z|x|y|z\n|s|"
+        + thrice("m/s²", "°/s"),
         "n s acc dps",
         ",",
     ),
@@ -139,6 +143,7 @@ MANNERS = {
     "yost": (f"ChipTime (ms)|{xyz('CorrectedGyro@', 'CorrectedAccel@')}", "ms gyro g", ","),
     "phone": ("time|gFx|gFy|gFz|wx|wy|wz", "s g gyro", ","),
     "arduino": ("millis|ax|ay|az|gx|gy|gz", "ms g dps", " "),
+    "a prefix": (f"Date|Time|{xyz('S1_a@', 'S1_g@')}", "name dots g dps", ","),
     "units in the names": (f"t_ms|{xyz('accel_@_mps2', 'gyro_@_dps').lower()}", "ms acc dps", ","),
     "one-byte counter": (
         f"# sampling frequency [Hz]: 100\ncounter|{xyz('Acc@ [mg]', 'Gyr@ [dps]')}",
@@ -203,9 +208,10 @@ def test_the_files_name_may_give_the_quantity(signals, imu, exogait, tmp_path):
     assert_holds(tmp_path / "out.csv", imu)
 
 
-def test_channels_with_clocks_of_their_own_may_end_before_the_table(signals, imu, exogait, tmp_path):
+@pytest.mark.parametrize("filler", ["", "0"])
+def test_channels_with_clocks_of_their_own_may_end_before_the_table(filler, signals, imu, exogait, tmp_path):
     def padded(column):
-        return [*column.tolist(), *[""] * ROWS]
+        return [*column.tolist(), *[filler] * ROWS]
 
     names = ["EMG 1", *xyz("Acc 1.@", "Gyro 1.@").split("|")]
     heading = "|".join(f"X[s]|Trigno IM sensor 1: {name}" for name in names)
@@ -276,6 +282,8 @@ def test_samples_that_share_a_stamp_are_spread_out(signals, imu, exogait, tmp_pa
             lambda s: [T, s["free"], s["dps"]],
             "no gravity",
         ),
+        ("Fs: 100\ncount|ax|ay|az|gx|gy|gz", lambda s: [[*N[:-1], "Total"], s["g"], s["dps"]], "line 302"),
+        ("time|ax|ay|az|gx|gy|gz", lambda s: [T, *[["(1)", *x[1:]] for x in s["g"].T], s["dps"]], "line 2"),
         ("time (s)|ax|ay|az|gx|gy|gz", lambda s: [T / 1000, s["g"], s["dps"]], "outside the limits"),
     ],
 )

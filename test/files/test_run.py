@@ -47,7 +47,8 @@ def test_csv_begins_with_the_fixed_columns_and_leaves_no_value_empty(exogait, wa
     with (tmp_path / "out.csv").open() as file:
         rows = list(csv.DictReader(file))
     assert " ".join(list(rows[0])[:10]) == (
-        "time mode phase_left phase_right phase_ahead_left phase_ahead_right slope torque_left torque_right fault"
+        "time mode phase_left phase_right phase_ahead_left phase_ahead_right slope "
+        "torque_left torque_right fault"
     )
     assert [float(row["time"]) for row in rows] == walk.time.tolist()
     assert (rows[0]["phase_left"], rows[0]["torque_left"]) == ("", "0.0")
@@ -72,7 +73,10 @@ def test_rows_with_bad_stamps_or_no_numbers_get_a_row_and_a_fault(run, walk):
 
 def test_options_reach_the_controller(run, walk):
     def torque(*options):
-        return np.array(run(walk.columns(), "--estimator", "tbe", *options)["torque_left"][-300:])
+        switches = {
+            name: walk.columns()[name][:900] for name in ("time", "footswitch_left", "footswitch_right")
+        }
+        return np.array(run(switches, "--estimator", "tbe", *options)["torque_left"][-200:])
 
     plain = torque()
     np.testing.assert_allclose(torque("--body-mass", 35), plain / 2, atol=1e-6)

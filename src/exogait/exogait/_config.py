@@ -225,7 +225,7 @@ def _explain(path: Path, text: str, content: Any, model: type[Config], error: Va
     if problem["type"] == "missing":
         return f"{place}: {name if keys else 'the file'} lacks {quoted(problem['loc'][-1])}"
     options = list(map(str, _choices(_inner(holder, keys[-1])))) if keys else []
-    if problem["type"] == "literal_error" and options:
+    if problem["type"] == "literal_error" and options and given:
         return f"{place}: {name} cannot be {quoted(given)}; {nearest(str(given), options)}"
     cause = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
     if not isinstance(given, (dict, list)):

@@ -35,7 +35,7 @@ _OPTIONS = (
         "--calibration",
         type=PATH,
         metavar="FILE",
-        help="From `exogait calibrate`. Without it, the first seconds of walking calibrate and get no torque.",
+        help="From `exogait calibrate`. Without it, the first steps calibrate and get no torque.",
     ),
     click.option(
         "--profile", metavar="NAME|FILE", help="The torque profile.  [default: the rig's joint, or hip]"

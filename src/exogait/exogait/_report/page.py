@@ -90,9 +90,8 @@ class Page:
             return f"<tr>{''.join(cells)}</tr>"
 
         lines = "\n".join(line("td", row) for row in body)
-        self._parts.append(
-            f'<div class="scroll"><table><thead>{line("th", header)}</thead><tbody>{lines}</tbody></table></div>'
-        )
+        table = f"<table><thead>{line('th', header)}</thead><tbody>{lines}</tbody></table>"
+        self._parts.append(f'<div class="scroll">{table}</div>')
 
     @contextmanager
     def figure(self, caption: str, height_in: float = 3.0) -> Iterator[Figure]:

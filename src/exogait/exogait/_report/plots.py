@@ -97,15 +97,15 @@ def draw_phase(figure: Figure, walk: Walk) -> None:
     rows = close_up_rows(walk)
     for axes, side in zip(figure.subplots(2, sharex=True), SIDES, strict=True):
         if (truth := walk.true_phase(side)) is not None:
-            axes.plot(*_sawtooth(walk.time[rows], truth[rows]), color="#c8c8c8", linewidth=4, label="truth")
+            axes.plot(*sawtooth(walk.time[rows], truth[rows]), color="#c8c8c8", linewidth=4, label="truth")
         for run, colour in zip(walk.runs, _RUN_COLOURS, strict=False):
-            axes.plot(*_sawtooth(walk.time[rows], walk.phase(run, side)[rows]), color=colour, label=run.label)
+            axes.plot(*sawtooth(walk.time[rows], walk.phase(run, side)[rows]), color=colour, label=run.label)
         axes.set(ylabel=f"{side} phase, %", ylim=(-3, 103))
     _legend(figure.axes[0])
     axes.set_xlabel("time, s")
 
 
-def _sawtooth(time: Floats, phase: Floats) -> tuple[Floats, Floats]:
+def sawtooth(time: Floats, phase: Floats) -> tuple[Floats, Floats]:
     """In percent, with the line lifted where the phase wraps."""
     wraps = np.flatnonzero(np.abs(np.diff(phase)) > 0.5) + 1
     return np.insert(time, wraps, np.nan), np.insert(100 * phase, wraps, np.nan)

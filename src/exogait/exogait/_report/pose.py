@@ -8,7 +8,7 @@ import numpy as np
 from exogait._calibration.frames import Calibration, to_segment_frames
 from exogait._calibration.online import OnlineCalibrator
 from exogait._control.origins import ORIGINS, convert_phase
-from exogait._signals import GRAVITY, PLACEMENTS, SIDES, SLOTS, PhaseEstimate, Sample, Sensors
+from exogait._signals import GRAVITY, PLACEMENTS, SIDES, SLOTS, WALKING_MODES, PhaseEstimate, Sample, Sensors
 
 #: How long the gyro is trusted before gravity corrects it.
 _GYRO_MEMORY_S = 2.0
@@ -57,9 +57,8 @@ class Pose:
 
     def legs(self, phase: PhaseEstimate) -> tuple[LegPose, ...]:
         """Left, then right."""
-        return tuple(
-            self._leg(side, leg.phase, phase.origin) for side, leg in zip(SIDES, phase.legs, strict=True)
-        )
+        phases = [leg.phase if phase.mode in WALKING_MODES else np.nan for leg in phase.legs]
+        return tuple(self._leg(side, one, phase.origin) for side, one in zip(SIDES, phases, strict=True))
 
     def _leg(self, side: str, phase: float, origin: str) -> LegPose:
         thigh, hip, shank, knee = (

@@ -84,8 +84,8 @@ def _leg(side: str, pose: LegPose, hip_z: float, torque_nm: float, joint: str) -
         "ankle": (toe, foot_angle + tau / 4),
     }.get(joint, (_along(hip, pose.thigh.angle, 0.6 * _THIGH_M), pose.thigh.angle + tau / 4))
     length_m = max(-_LONGEST_ARROW_M, min(_ARROW_M_PER_NM * torque_nm, _LONGEST_ARROW_M))
-    points = [start, _along(start, angle, length_m)] if abs(length_m) > 0.01 else []
-    yield Shape(f"torque_{side}", "arrow", points, (*colour, 1.0), 0.022)
+    points = [start, _along(start, angle, length_m)] if abs(length_m) > 0.02 else []
+    yield Shape(f"torque_{side}", "arrow", points, (*colour, 1.0), min(0.022, abs(length_m) / 4))
 
 
 def _dial(side: str, leg: LegPhase, torque_nm: float) -> Iterator[Shape]:

@@ -11,6 +11,7 @@ from typing import Any
 import yaml
 from rosbags import rosbag1, rosbag2
 from rosbags.interfaces import MessageDefinitionFormat
+from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from exogait._errors import ExogaitError
@@ -33,7 +34,7 @@ class Bag:
         self._connections = [one for reader in self._readers for one in reader.connections]
         if sum(one.msgcount for one in self._connections) < information.get("message_count", 0):
             raise ExogaitError(
-                f"{path} is cut off: it holds fewer than the {information['message_count']} messages that its "
+                f"{path} is cut off: it lacks some of the {information['message_count']} messages that its "
                 f"{METADATA_FILE} lists. Name its .mcap file instead to read those that are left"
             )
         #: The type of each topic that has messages.
@@ -51,12 +52,18 @@ class Bag:
 
     def messages(self, topics: Collection[str]) -> Iterator[tuple[str, int, Any]]:
         """Each message with its topic and the time at which it was received, in ns."""
-        decode = self._types.deserialize_ros1 if self._is_ros1 else self._types.deserialize_cdr
+        decode = self._types.deserialize_ros1 if self._is_ros1 else self._decode_cdr
         with self._explained():
             for reader in self._readers:
                 if wanted := [one for one in reader.connections if one.topic in topics]:
                     for connection, received_ns, data in reader.messages(wanted):
                         yield connection.topic, received_ns, decode(data, connection.msgtype)
+
+    def _decode_cdr(self, data: bytes, type_name: str) -> Any:
+        try:
+            return self._types.deserialize_cdr(data, type_name)
+        except SerdeError:  # rclpy's `serialize_message` leaves four spare bytes after an empty array
+            return self._types.deserialize_cdr(data[:-4], type_name)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

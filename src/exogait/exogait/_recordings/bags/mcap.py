@@ -34,7 +34,7 @@ def _ending(summary: bytes = b"", position: int = 0) -> bytes:
 
 
 class McapWriter:
-    """Each flush writes its chunk over the last ending, and a new ending behind it. `close` adds the index."""
+    """A flush writes its chunk over the last ending, and a new ending behind it. `close` adds an index."""
 
     def __init__(self, path: Path) -> None:
         self._file = path.open("xb", buffering=0)

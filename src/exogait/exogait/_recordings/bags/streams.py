@@ -126,10 +126,10 @@ class Streams:
             return f"{self._bag.path} holds no message"
         if usable := [*self._of_type(messages.IMU), *self._of_type(messages.JOINT_STATE)]:
             return (
-                f"{self._bag.path}: the placement of {_listed(usable)} is not known; map the topics in a --rig "
-                "file, or give `exogait convert` a --placement"
+                f"{self._bag.path}: the placement of {_listed(usable)} is not known; "
+                "map the topics in a --rig file, or give `exogait convert` a --placement"
             )
-        return f"{self._bag.path} has no Imu, JointState or footswitch messages, only {_listed(self._bag.topics)}"
+        return f"{self._bag.path} has no Imu or JointState messages, only {_listed(self._bag.topics)}"
 
 
 def _listed(topics: Iterable[str]) -> str:

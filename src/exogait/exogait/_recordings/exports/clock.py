@@ -44,15 +44,19 @@ class Clock(NamedTuple):
 
 def time_of_day(cell: str) -> float:
     """Seconds since midnight. The date is not needed, as midnight is undone like any other wrap."""
-    if cell.casefold() in MISSING:
+    if cell.strip().casefold() in MISSING:
         return nan
-    text = _DATE.sub("", cell)
+    text = _DATE.sub("", cell.strip())
     match = next(filter(None, (form.fullmatch(text) for form in _TIMES_OF_DAY)), None)
     if not match:
         raise ValueError(cell)
     hours, minutes, seconds, mark, digits = match.groups("")
     fraction = int(digits) / 1000 if mark == ":" and len(digits) <= 3 else float(f"0.{digits}")
     return 3600 * int(hours or 0) + 60 * int(minutes) + int(seconds) + fraction
+
+
+def is_time_of_day(cell: str) -> bool:
+    return any(form.fullmatch(_DATE.sub("", cell)) for form in _TIMES_OF_DAY)
 
 
 def best_clock(candidates: Sequence[Counts], rate_hz: float | None) -> Clock | None:

@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from exogait._errors import ExogaitError
 from exogait._recordings.exports.assign import Source, Sources
-from exogait._recordings.exports.clock import Clock, Counts, best_clock, time_of_day
+from exogait._recordings.exports.clock import Clock, Counts, best_clock, is_time_of_day, time_of_day
 from exogait._recordings.exports.header import Header
 from exogait._recordings.exports.layout import Layout
 from exogait._recordings.limits import check_rate, check_rows
 from exogait._recordings.native import mode_labels
 from exogait._recordings.recording import typical_step
+from exogait._recordings.tables.cells import count_values
 from exogait._recordings.tables.table import Block, Table
 from exogait._signals import Floats
 from exogait._text import nearest, quoted
@@ -34,7 +35,7 @@ class ExportReader:
         self._rate_hz = rate_hz or header.rate_hz
         self._columns: dict[int, NDArray[Any]] = {}
         self._times_of_day: set[int] = set()
-        self._unreadable: dict[int, ExogaitError] = {}
+        self._ragged = False
         self._clocks: dict[object, Clock] = {}
 
     @property
@@ -51,10 +52,8 @@ class ExportReader:
         if "true_mode" in sources:
             texts.update(sources["true_mode"].columns)
         # Channels with clocks of their own run at different rates, and the slower ones end first.
-        ragged = len({frozenset(columns) for columns in clocks.values()}) > 1
-        self._load(
-            numbers - texts, texts | (devices - numbers), set().union(*clocks.values()) - numbers, ragged
-        )
+        self._ragged = len({frozenset(columns) for columns in clocks.values()}) > 1
+        self._load(numbers - texts, texts | (devices - numbers), set().union(*clocks.values()) - numbers)
         if not any(source.where for source in sources.values()):
             self._refuse_interleaved(devices)
         return {name: self._series(name, source, clocks[name]) for name, source in sources.items()}
@@ -73,10 +72,10 @@ class ExportReader:
         between = [i for i in found if min(source.columns) < i < max(source.columns)]
         return before[-1:] if between else found
 
-    def _load(self, numbers: set[int], texts: set[int], clocks: set[int], ragged: bool) -> None:
+    def _load(self, numbers: set[int], texts: set[int], clocks: set[int]) -> None:
         check_rows(self._table.path, self._table.rows)
         pieces: dict[int, list[NDArray[Any]]] = defaultdict(list)
-        for block in self._table.blocks(self._header.names, ragged):
+        for block in self._table.blocks(self._header.names, self._ragged):
             for column in sorted(numbers | texts | clocks):
                 if column in texts:
                     pieces[column].append(np.array(block.texts(column)))
@@ -88,15 +87,13 @@ class ExportReader:
         self._columns = {column: np.concatenate(parts) for column, parts in pieces.items()}
 
     def _counts(self, block: Block, column: int) -> Floats:
-        try:
-            return block.numbers(column)
-        except ExogaitError as error:
-            try:
-                self._times_of_day.add(column)
-                return np.array([time_of_day(cell) for cell in block.texts(column)])
-            except ValueError:
-                self._unreadable.setdefault(column, error)
-                return np.full(len(block.texts(column)), np.nan)
+        """A column of anything else, such as dates, counts nothing. A damaged one is refused."""
+        filled = list(filter(None, block.texts(column)))[:50]
+        if 2 * count_values(filled) <= len(filled):
+            return np.full(len(block.texts(column)), np.nan)
+        if 2 * sum(map(is_time_of_day, filled)) > len(filled):
+            self._times_of_day.add(column)
+        return block.numbers(column, time_of_day if column in self._times_of_day else None)
 
     def _refuse_interleaved(self, devices: set[int]) -> None:
         for column in devices:
@@ -127,36 +124,28 @@ class ExportReader:
                 f"{self._table.path}: {self._header.describe(source.columns[0])} holds no number"
             )
         # A sensor that is slower than the table leaves cells empty in most rows.
-        absent = empty & (np.isnan(time) | (len(source.columns) == 3 and empty.mean() > 0.4))
+        sparse = len(source.columns) == 3 and empty.mean() > 0.4
+        absent = (empty & sparse) | (np.isnan(time) & (empty | self._ragged))
         return Series(time[~absent], values[~absent])
 
+    def _candidate(self, column: int, rows: NDArray[np.bool_]) -> Counts:
+        label, values = self._header.labels[column], self._columns[column][rows]
+        unit = self._layout.units.of("time")
+        if unit and (self._layout.time or label.meaning == "time"):
+            label = label._replace(meaning="time", unit=unit)
+        if self._ragged:  # some writers fill up with zeros
+            values[len(np.trim_zeros(values, "b")) :] = np.nan
+        return Counts(self._header.describe(column), label, values, column in self._times_of_day)
+
     def _clock(self, columns: list[int], rows: NDArray[np.bool_]) -> Clock:
-        header, path = self._header, self._table.path
-        candidates = []
-        for column in columns:
-            label = header.labels[column]
-            if unit := self._layout.units.of("time"):
-                label = (
-                    label._replace(meaning="time", unit=unit)
-                    if self._layout.time or label.meaning == "time"
-                    else label
-                )
-            if column not in self._unreadable:
-                values = self._columns[column][rows]
-                candidates.append(
-                    Counts(header.describe(column), label, values, column in self._times_of_day)
-                )
+        path = self._table.path
+        candidates = [self._candidate(column, rows) for column in columns]
         clock = best_clock(candidates, self._rate_hz)
-        for column in columns if clock is None else ():
-            if column in self._unreadable and (self._rate_hz is None or header.labels[column].unit):
-                raise self._unreadable[column]
         if clock is None and self._rate_hz:
             clock = Clock(np.arange(rows.sum()) / self._rate_hz, f"rows counted at {self._rate_hz:g} Hz")
         if clock is None:
-            usable = [counts.name for counts in candidates if np.isfinite(counts.values).any()]
-            cause = (
-                f"{', '.join(usable)} cannot be turned into seconds" if usable else "there is no time column"
-            )
+            names = ", ".join(counts.name for counts in candidates if np.isfinite(counts.values).any())
+            cause = f"the unit of {names} is not known" if names else "no column gives the time"
             raise ExogaitError(f"{path}: {cause}, and no rate is stated; give it with --rate HZ")
         check_rate(
             path, 1 / typical_step(clock.seconds), f"time was {clock.note}, so correct that in a --layout"

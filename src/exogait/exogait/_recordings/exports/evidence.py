@@ -10,7 +10,7 @@ WORN_G = (0.6, 2.2)
 _GRAVITY_WINDOW_S = 1.5
 _TILT_WINDOW_S = 0.25
 #: No leg keeps up more rad/s, and no gyroscope reads more deg/s.
-_MAX_RAD_S = 20.0
+_MAX_RAD_S = 40.0
 _MAX_DEG_S = 4000.0
 
 

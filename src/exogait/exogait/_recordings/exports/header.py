@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from itertools import pairwise
 from typing import NamedTuple
 
 from exogait._errors import ExogaitError
@@ -80,7 +81,7 @@ def _aligned(row: list[str], width: int) -> list[str]:
 def _stack(rows: list[list[str]], width: int) -> list[list[str]]:
     """A name that spans the columns x, y and z stands over the first only; give it to all three."""
     columns = [[row[i] for row in rows] for i in range(width)]
-    for before, cells in zip(columns, columns[1:], strict=False):
+    for before, cells in pairwise(columns):
         if axis_rows := [i for i, cell in enumerate(cells) if words_of(split_unit(cell)[0]) in ("y", "z")]:
             cells[: axis_rows[0]] = [
                 cell or left for cell, left in zip(cells[: axis_rows[0]], before, strict=False)

@@ -85,7 +85,7 @@ def read_label(cells: Sequence[str]) -> Label:
         unit = UNITS["g"]
     ranks = [rank for pattern, rank in _VARIANTS.items() if has(pattern, words)]
     rank = max(ranks, default=1) if max(ranks, default=1) > 1 else min(ranks, default=1)
-    known = "|".join([_ACC, _GYRO, *_VARIANTS, _FILLERS, "[xyz]", "^(?:as|[agw])"])
+    known = "|".join([_ACC, _GYRO, *_VARIANTS, _FILLERS, "[xyz]", "^(?:as|[agw])", "(?:as|[agw])(?= [xyz])"])
     sensor = " ".join(re.sub(rf"\b(?:{known})\b", " ", words).split())
     return Label(
         meaning, axes[-1] if axes else "", unit if unit and unit.quantity == meaning else None, sensor, rank

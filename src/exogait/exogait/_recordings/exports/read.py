@@ -70,8 +70,9 @@ def _common_time(series: dict[str, Series], sources: Sources, notes: list[str]) 
     ]
     if len(shared) < 2:
         raise ExogaitError(
-            f"{sources[first_end].header.path} ends before {sources[last_start].header.path} begins, by their "
-            "own clocks. If their first rows were taken together, set `time: none` and `rate_hz` in a --layout"
+            f"{sources[first_end].header.path} ends before {sources[last_start].header.path} begins, by "
+            "their own clocks. If their first rows were taken together, set `time: none` and `rate_hz` in a "
+            "--layout file"
         )
     notes.append(
         f"interpolated to the stamps of {lead}: {', '.join(others)}; "

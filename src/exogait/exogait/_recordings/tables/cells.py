@@ -1,17 +1,21 @@
 """What a cell of text holds."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import nan
 
 #: A row's number in its file, and its cells.
 Row = tuple[int, list[str]]
+#: Raises ValueError for a cell that it cannot read.
+Parser = Callable[[str], float]
 
 COMMENT_MARKS = ("#", "//", "%", "```")
 MISSING = frozenset({"", "-", "na", "n/a", "#n/a", "<na>", "null", "none", "nan", "-nan(ind)", "nat"})
 
 _VALUE = re.compile(r"[-+−]?(\d+([.,]\d+)?|\d*\.\d*\d|\d+\.)(e[-+]?\d+)?|[-+]?(nan|inf)", re.IGNORECASE)
-_CLOCK = re.compile(r"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T_]+)?\d\d?:\d\d?[:.,]\d[\d.,:+\-Z ]*([AP]M)?")
+_CLOCK = re.compile(
+    r"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T_]+)?\d\d?(:\d\d?[:.,]|\.\d\d\.\d\d[.,])\d[\w.,:+\- ]*"
+)
 
 
 def to_number(cell: str, decimal_comma: bool = True) -> float:
@@ -27,9 +31,11 @@ def count_values(cells: Sequence[str]) -> int:
 
 
 def count_words(cells: Sequence[str]) -> int:
-    """How many cells hold something else."""
-    filled = [cell for cell in cells if cell.strip().casefold() not in MISSING]
-    return len(filled) - count_values(filled)
+    """How many cells hold letters instead."""
+    lettered = [
+        cell for cell in cells if any(map(str.isalpha, cell)) and cell.strip().casefold() not in MISSING
+    ]
+    return len(lettered) - count_values(lettered)
 
 
 def is_comment(cells: Sequence[str]) -> bool:

@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 
 from exogait._errors import ExogaitError
 from exogait._recordings.limits import CHUNK_ROWS, MAX_COLUMNS
-from exogait._recordings.tables.cells import to_number
+from exogait._recordings.tables.cells import Parser, to_number
 from exogait._signals import Floats
 from exogait._text import quoted
 
@@ -52,7 +52,7 @@ class _Batch:
     def texts(self, column: int) -> list[str]:
         return ["" if cell is None else str(cell).strip() for cell in self._batch[column].to_pylist()]
 
-    def numbers(self, column: int) -> Floats:
+    def numbers(self, column: int, parse: Parser | None = None) -> Floats:
         cells = self._batch[column]
         if pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type):
             return _floats(cells)
@@ -61,7 +61,7 @@ class _Batch:
         values = np.empty(len(cells))
         for row, cell in enumerate(self.texts(column)):
             try:
-                values[row] = to_number(cell)
+                values[row] = (parse or to_number)(cell)
             except ValueError:
                 name = quoted(self._batch.schema.names[column])
                 place = f"{self._path}, row {self._first_row + row}, column {name}"

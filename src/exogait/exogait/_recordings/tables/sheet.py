@@ -9,7 +9,7 @@ import numpy as np
 
 from exogait._errors import ExogaitError
 from exogait._recordings.limits import CHUNK_ROWS, MAX_COLUMNS, MAX_HEADING_ROWS
-from exogait._recordings.tables.cells import Row, count_values, count_words, is_comment, to_number
+from exogait._recordings.tables.cells import Parser, Row, count_values, count_words, is_comment, to_number
 from exogait._signals import Floats
 from exogait._text import quoted
 
@@ -74,17 +74,20 @@ class _Cells:
     def texts(self, column: int) -> list[str]:
         return [cell.strip() for cell in self._columns[column]]
 
-    def numbers(self, column: int) -> Floats:
+    def numbers(self, column: int, parse: Parser | None = None) -> Floats:
         cells = self._columns[column]
         try:
-            return np.fromiter(map(float, cells), float, len(cells))
+            return np.fromiter(map(parse or float, cells), float, len(cells))
         except ValueError:
-            return np.array([self._number(row, column) for row in range(len(cells))])
+            return np.array([self._number(row, column, parse or self._parse) for row in range(len(cells))])
 
-    def _number(self, row: int, column: int) -> float:
+    def _parse(self, cell: str) -> float:
+        return to_number(_TRUTHS.get(cell.strip().lower(), cell), self._sheet.decimal_comma)
+
+    def _number(self, row: int, column: int, parse: Parser) -> float:
         cell = self._columns[column][row]
         try:
-            return to_number(_TRUTHS.get(cell.strip().lower(), cell), self._sheet.decimal_comma)
+            return parse(cell)
         except ValueError:
             name = quoted(self._names[column]) if self._names[column].strip() else column + 1
             place = self._sheet.place(self._numbers[row])
@@ -92,22 +95,24 @@ class _Cells:
 
 
 def _first_data_row(rows: list[list[str]]) -> int | None:
-    """The first that is about as rich in numbers as any, or a sparser one that leads straight up to it."""
+    """The first that is about as rich in numbers as most, or a sparser one that leads straight up to it."""
     values = [0 if is_comment(cells) else count_values(cells) for cells in rows]
-    most = max(values)
-    if most < 2:
+    counts = sorted(count for count in values if count >= 2)
+    if not counts:
         return None
-    first = next(i for i, count in enumerate(values) if 3 * count > 2 * most)
-    words = count_words(rows[first])
-    while (
-        first
-        and not is_comment(above := rows[first - 1])
-        and len(above) > len(rows[first]) // 2
-        and (count_words(above) <= words or count_words(above) < values[first - 1])
-        and (values[first - 1] or not {"", "-"}.issuperset(map(str.strip, above)))
-    ):
+    usual = counts[len(counts) * 4 // 5]
+    first = next(i for i, count in enumerate(values) if 3 * count > 2 * usual)
+    while first and _is_data_too(rows[first - 1], rows[first]):
         first -= 1
     return first
+
+
+def _is_data_too(row: list[str], data: list[str]) -> bool:
+    if is_comment(row) or len(row) <= len(data) // 2:
+        return False
+    if values := count_values(row):
+        return count_words(row) <= max(count_words(data), values)
+    return {cell.strip().casefold() for cell in row} - {"", "-"} in ({"na"}, {"n/a"}, {"null"})
 
 
 def _has_decimal_comma(cells: list[str]) -> bool:

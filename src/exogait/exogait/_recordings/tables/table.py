@@ -6,13 +6,14 @@ from typing import Protocol
 
 from exogait._recordings.kinds import kind_of
 from exogait._recordings.limits import check_size
+from exogait._recordings.tables.cells import Parser
 from exogait._signals import Floats
 
 
 class Block(Protocol):
     """Consecutive rows of data."""
 
-    def numbers(self, column: int) -> Floats:
+    def numbers(self, column: int, parse: Parser | None = None) -> Floats:
         """NaN for an empty cell. A cell that is no number is refused, with its place."""
 
     def texts(self, column: int) -> list[str]: ...
