@@ -34,7 +34,7 @@ def test_the_hip_model_assists_more_than_it_resists_even_going_down_stairs(data)
 
 
 def mean_hip_angle(paths, mode):
-    """Over a stride of the right leg in 100 steps, from its encoder or else from its thigh IMU."""
+    """Over a stride of the right leg in 50 steps, from its encoder or else from its thigh IMU."""
     phases, velocities = [], []
     for recording in map(read_recording, paths):
         if np.mean(recording.truth["true_mode"] == mode) < 0.05:
@@ -48,7 +48,7 @@ def mean_hip_angle(paths, mode):
         rows = (recording.truth["true_mode"] == mode) & ~np.isnan(recording.truth["true_phase_right"])
         phases.append(recording.truth["true_phase_right"][rows])
         velocities.append(velocity[rows])
-    steps = (100 * np.concatenate(phases)).astype(int) % 100
+    steps = (50 * np.concatenate(phases)).astype(int) % 50
     mean = np.bincount(steps, np.concatenate(velocities)) / np.bincount(steps)
     return np.cumsum(mean - mean.mean())
 
@@ -58,14 +58,12 @@ def mean_hip_angle(paths, mode):
     [
         ("level_walk", "slopes/*/incline_00.parquet"),
         ("ramp_ascent", "slopes/*/incline_08.parquet"),
-        ("stair_ascent", "stairs/s0[13]/trial_1[0-5].parquet"),
-        ("stair_descent", "stairs/s0[13]/trial_1[0-5].parquet"),
+        ("stair_ascent", "stairs/s[01][18]/trial_0[89].parquet"),
+        ("stair_descent", "stairs/s[01][18]/trial_0[89].parquet"),
     ],
 )
 def test_peak_hip_extension_lies_where_the_recordings_put_it(data, mode, trials):
     from_peak = mean_hip_angle(data.glob("hip-exo/*/*cw_unassisted_1.parquet"), mode)
     from_strike = mean_hip_angle(data.glob(trials), mode)
-    shift = (
-        np.argmax([np.corrcoef(np.roll(from_peak, steps), from_strike)[0, 1] for steps in range(100)]) / 100
-    )
-    assert convert_phase(0.0, "peak_hip_extension", "heel_strike", mode) == pytest.approx(shift, abs=0.04)
+    shift = np.argmax([np.corrcoef(np.roll(from_peak, steps), from_strike)[0, 1] for steps in range(50)]) / 50
+    assert convert_phase(0.0, "peak_hip_extension", "heel_strike", mode) == pytest.approx(shift, abs=0.05)

@@ -7,6 +7,11 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from fault_injection import LiveWalk
 from std_srvs.srv import SetBool
 
+from exogait._control.controller import DesiredTorque
+from exogait._signals import Context
+from exogait_ros._base import topics
+from exogait_ros._graph.process import Process
+
 
 @pytest.fixture
 def walk(ros, tmp_path, request):
@@ -73,6 +78,8 @@ def test_an_operator_arms_tunes_stops_and_resets(ros, walk):
 
 def test_any_node_that_hangs_or_dies_leaves_zero_torque(ros, walk):
     faults = {"safety_watchdog": "no_watchdog", "safety_supervisor": "supervisor_silent"}
+    for node in faults:
+        walk.signal(node, signal.SIGTSTP)  # Ctrl-Z, which these two must sit out
     for node in ros.children:
         walk.wait_for_assistance()
         walk.signal(node, signal.SIGSTOP)
@@ -103,3 +110,16 @@ def test_failed_sensors_and_broken_time_leave_zero_torque_though_the_ros_clock_s
         )
     walk.wait_for_assistance()
     assert "frozen:shank_left" in ros.log()
+
+
+def test_a_desired_torque_that_is_sent_again_and_again_is_stale_and_logged_once(ros):
+    torques, send = ros.listen(topics.TORQUE), ros.sender(topics.DESIRED)
+    ros.start(Process("safety_supervisor"), Process("safety_watchdog"))
+    ros.wait_ready()
+
+    def named_after_sending():
+        send(10**9, (Context(1.0, faults=("frozen:trunk",)), DesiredTorque()))
+        return sum({"stale_input", "frozen:trunk"} <= set(one.value.faults) for one in torques) > 20
+
+    ros.wait_until(named_after_sending, "stale_input")
+    assert ros.log().count("frozen:trunk") == ros.log().count("stale_input") == 1

@@ -1,5 +1,6 @@
 """What the supervisor and its watchdog share: the way to the actuators, and each other's heartbeat."""
 
+import signal
 from time import sleep
 
 from std_msgs.msg import Float64MultiArray
@@ -13,6 +14,12 @@ WATCHDOG = "watchdog"
 #: The period of heartbeats, and of zeros while there is no input.
 BEAT_S = 0.02
 _LAST_ZEROS = 3
+
+
+def outlast_the_terminal() -> None:
+    """Ctrl-Z would stop, and Ctrl-\\ would kill, every node at once, and leave nobody to send a zero."""
+    signal.signal(signal.SIGTSTP, signal.SIG_IGN)
+    signal.signal(signal.SIGQUIT, signal.getsignal(signal.SIGINT))
 
 
 class Actuators:

@@ -18,7 +18,7 @@ from exogait._safety.settings import SupervisorSettings
 from exogait._safety.supervisor import Command, Supervisor
 from exogait._signals import Context
 from exogait_ros._base import topics
-from exogait_ros._base.effort import BEAT_S, WATCHDOG, Actuators
+from exogait_ros._base.effort import BEAT_S, WATCHDOG, Actuators, outlast_the_terminal
 from exogait_ros._base.node import Node
 from exogait_ros._base.process import run
 
@@ -41,12 +41,13 @@ class StartSettings(Config):
 class SafetySupervisor(Node):
     def __init__(self) -> None:
         super().__init__("safety_supervisor")
+        outlast_the_terminal()
         start = self.settings(StartSettings)
         self._supervisor = Supervisor(self.settings(SupervisorSettings, self._change_settings), start.armed)
         self._actuators = Actuators(self, (start.motor_sign_left, start.motor_sign_right))
         self._lag = LagWatch() if start.real_time else None
         self._command = self._supervisor.interrupt()
-        self._logged_faults: tuple[str, ...] = ()
+        self._logged_faults: set[str] = set()
         self._logged_warnings: set[str] = set()
         self._input_deadline = self._watchdog_deadline = -inf
         self._deadline = self.every(BEAT_S, self._check_deadlines)
@@ -54,7 +55,6 @@ class SafetySupervisor(Node):
         self.listen_raw(Bool, WATCHDOG, self._hear_watchdog, required=True)
         self.create_service(SetBool, "arm", self._serve_arm)
         self.create_service(SetBool, "estop", self._serve_estop)
-        # A logger's first line takes far longer than a time-out, so it must not come while torque flows.
         self.get_logger().info(f"{'armed' if start.armed else 'disarmed'}; waiting for input")
 
     def close(self) -> None:
@@ -82,9 +82,10 @@ class SafetySupervisor(Node):
             context = context._replace(faults=(*context.faults, "no_watchdog"))
         if self._lag and self._lag.is_late(now, context.time, context.epoch):
             context = context._replace(faults=(*context.faults, "lag"))
-        self._input_deadline = self._deadline.due = now + self._supervisor.settings.input_timeout_s
+        if context.time != self._command.time:  # the same sample again is no news
+            self._input_deadline = self._deadline.due = now + self._supervisor.settings.input_timeout_s
         if self._watchdog_deadline > now:
-            self._deadline.due = min(self._input_deadline, self._watchdog_deadline)
+            self._deadline.due = min(self._deadline.due, self._watchdog_deadline)
         self._send(self._supervisor.step(self.noting_overload(context), desired), stamp_ns)
 
     def _hear_watchdog(self, data: bytes) -> None:
@@ -135,7 +136,9 @@ class SafetySupervisor(Node):
         """A fault each time that it arises, and a warning the first time only."""
         news = [fault for fault in command.faults if fault not in self._logged_faults]
         news += [warning for warning in command.warnings if warning not in self._logged_warnings]
-        self._logged_faults = command.faults
+        if "stale_input" not in command.faults:  # without input, nothing shows that a fault has passed
+            self._logged_faults.clear()
+        self._logged_faults.update(command.faults)
         self._logged_warnings.update(command.warnings)
         for name in news:
             self.get_logger().warning(describe(name))

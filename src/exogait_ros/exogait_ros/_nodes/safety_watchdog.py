@@ -10,7 +10,7 @@ from exogait._safety.faults import describe
 from exogait._safety.settings import WatchdogSettings
 from exogait._safety.supervisor import Command
 from exogait_ros._base import topics
-from exogait_ros._base.effort import BEAT_S, WATCHDOG, Actuators
+from exogait_ros._base.effort import BEAT_S, WATCHDOG, Actuators, outlast_the_terminal
 from exogait_ros._base.node import SENDING, Node
 from exogait_ros._base.process import run
 
@@ -23,6 +23,7 @@ _ZERO = Command(nan, "fault", faults=(_SILENT,))
 class SafetyWatchdog(Node):
     def __init__(self) -> None:
         super().__init__("safety_watchdog")
+        outlast_the_terminal()
         self._timeout_s = self.settings(WatchdogSettings).input_timeout_s + _GRACE_S
         self._actuators = Actuators(self)
         self._heartbeat = self.create_publisher(Bool, WATCHDOG, SENDING)
