@@ -1,10 +1,12 @@
 """Calibration while the wearer takes the first steps."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from exogait._calibration.frames import Calibration
 from exogait._calibration.motion import RATE_HZ
-from exogait._calibration.solve import solve
+from exogait._calibration.solve import Solution, solve_in_steps
 from exogait._calibration.stretch import BLOCK_ROWS, BLOCK_S, Stretch
 from exogait._errors import ExogaitError
 from exogait._features.resample import resample
@@ -14,7 +16,6 @@ from exogait._signals import CHANNELS, PLACEMENTS, TIME_SLACK_S, Floats, Sample,
 READY_S = 8.0
 
 _PROVISIONAL_S = 1.4
-#: Solving takes milliseconds, so it is not repeated for every block.
 _SOLVE_EVERY_BLOCKS = 2
 
 
@@ -53,6 +54,7 @@ class OnlineCalibrator:
         self._stretch = Stretch(READY_S)
         self._blocks_kept = 0
         self._objection = ""
+        self._solving: Iterator[Solution | None] | None = None
         self.reset()
 
     def reset(self) -> None:
@@ -64,6 +66,7 @@ class OnlineCalibrator:
     def step(self, sample: Sample) -> None:
         if self.ready:
             return
+        self._solve_on()
         if self._times and not 0 < sample.time - self._times[-1] < BLOCK_S:
             self.reset()
         if not self._times:
@@ -82,5 +85,11 @@ class OnlineCalibrator:
         self._blocks_kept += 1
         if self._stretch.seconds < _PROVISIONAL_S or self._blocks_kept % _SOLVE_EVERY_BLOCKS == 0:
             return
-        self.calibration, self._objection = solve(self._stretch.rows(), self._stretch.gyro_at_rest)
-        self.ready = self._stretch.full and not self._objection
+        self._solving = solve_in_steps(self._stretch.rows(), dict(self._stretch.gyro_at_rest))
+
+    def _solve_on(self) -> None:
+        """One step of the work for each sample, so that none is held up."""
+        if self._solving is not None and (solution := next(self._solving)):
+            self._solving = None
+            self.calibration, self._objection = solution
+            self.ready = self.calibration.seconds >= READY_S and not self._objection

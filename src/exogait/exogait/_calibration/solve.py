@@ -1,11 +1,13 @@
 """Every IMU's mounting from one stretch of walking."""
 
+from collections.abc import Iterator
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from exogait._calibration.frames import Calibration, Mounting
-from exogait._calibration.leg_frame import MEAN_ACC, LegFrame, Templates, leg_frame, shipped_templates
+from exogait._calibration.leg_frame import MEAN_ACC, SEGMENTS, LegFrame, leg_frame, shipped_templates
 from exogait._calibration.motion import RATE_HZ, rhythm
 from exogait._calibration.trunk_frame import trunk_frame
 from exogait._signals import GRAVITY, PLACEMENTS, SIDES, SLOTS, Floats
@@ -28,10 +30,20 @@ class Solution(NamedTuple):
     objection: str
 
 
-def solve(rows: Floats, gyro_at_rest: dict[str, Floats], templates: Templates | None = None) -> Solution:
+def solve(rows: Floats, gyro_at_rest: dict[str, Floats]) -> Solution:
     """From rows of sample values at RATE_HZ. An IMU that shows no walking is left out, with a note."""
+    return next(filter(None, solve_in_steps(rows, gyro_at_rest)))
+
+
+def solve_in_steps(rows: Floats, gyro_at_rest: dict[str, Floats]) -> Iterator[Solution | None]:
+    """Yields None after every millisecond or two of work, and then the solution."""
     imus, notes = _usable_imus(rows)
-    frames = _leg_frames(imus, templates or shipped_templates(), notes)
+    readings = {}
+    for source, segment in product([name for name in imus if name != "trunk"], SEGMENTS):
+        yield None
+        readings[source, segment] = leg_frame(imus[source], segment, shipped_templates())
+    yield None
+    frames = _assign_legs(readings, notes)
     if "trunk" in imus:
         rotation, fit = trunk_frame(imus["trunk"])
         frames["trunk"] = "trunk", LegFrame(rotation, fit, fit)
@@ -57,7 +69,7 @@ def solve(rows: Floats, gyro_at_rest: dict[str, Floats], templates: Templates | 
             }
         )
     calibration = Calibration(seconds=round(len(rows) / RATE_HZ, 2), segments=segments, notes=tuple(notes))
-    return Solution(calibration, _objection(rows, imus, calibration))
+    yield Solution(calibration, _objection(rows, imus, calibration))
 
 
 def _usable_imus(rows: Floats) -> tuple[dict[str, Floats], list[str]]:
@@ -76,22 +88,17 @@ def _usable_imus(rows: Floats) -> tuple[dict[str, Floats], list[str]]:
     return imus, notes
 
 
-def _leg_frames(
-    imus: dict[str, Floats], templates: Templates, notes: list[str]
+def _assign_legs(
+    readings: dict[tuple[str, str], LegFrame], notes: list[str]
 ) -> dict[str, tuple[str, LegFrame]]:
-    """For each segment, the placement that its IMU is published as, and its frame."""
+    """From each IMU read as either segment: for each segment, where its IMU is published, and its frame."""
     frames = {}
     for side in SIDES:
         thigh, shank = f"thigh_{side}", f"shank_{side}"
         other = {thigh: shank, shank: thigh}
-        named, crossed = (
-            {
-                source: leg_frame(imus[source], name.partition("_")[0], templates)
-                for source, name in names
-                if source in imus
-            }
-            for names in (((thigh, thigh), (shank, shank)), other.items())
-        )
+        present = [source for source in other if (source, "thigh") in readings]
+        named = {source: readings[source, source.partition("_")[0]] for source in present}
+        crossed = {source: readings[source, other[source].partition("_")[0]] for source in present}
         gains = {source: crossed[source].score - named[source].score for source in named}
         if len(gains) == 2 and sum(gains.values()) > _SWAP_MARGIN:
             notes.append(f"{thigh} and {shank} are swapped; this calibration swaps them back")

@@ -1,6 +1,7 @@
 """Collecting the latest stretch of walking, block by block."""
 
 from collections import deque
+from math import ceil
 
 import numpy as np
 
@@ -24,7 +25,7 @@ class Stretch:
 
     def __init__(self, seconds: float) -> None:
         self._recent: deque[Floats] = deque(maxlen=_RECENT_BLOCKS)
-        self._moving: deque[Floats] = deque(maxlen=max(round(seconds / BLOCK_S), 1))
+        self._moving: deque[Floats] = deque(maxlen=ceil(seconds / BLOCK_S))
         self.gyro_at_rest: dict[str, Floats] = {}
 
     @property
