@@ -47,6 +47,7 @@ def main() -> None:
 def measure(cuts: int) -> dict[str, object]:
     """This process is on the robot, where it hears `effort_commands` as a motor's controller would."""
     import rclpy
+    from rclpy.signals import SignalHandlerOptions
     from std_msgs.msg import Float64MultiArray
 
     from exogait_ros._base.node import HEARING
@@ -66,10 +67,10 @@ def measure(cuts: int) -> dict[str, object]:
         os.environ |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "ROS_LOG_DIR": str(folder)}
         on_coprocessor = stack.enter_context(_second_computer())
         launch = [sys.executable, "-m", "exogait_ros.up", "discovery:=subnet", *_walk(folder, 60 + 15 * cuts)]
-        stack.enter_context(_running([*launch, "part:=robot", "armed:=true"]))
-        stack.enter_context(_running([*on_coprocessor, *launch, "part:=coprocessor"]))
-        rclpy.init()
-        stack.callback(rclpy.try_shutdown)
+        robot = stack.enter_context(_running([*launch, "part:=robot", "armed:=true"]))
+        coprocessor = stack.enter_context(_running([*on_coprocessor, *launch, "part:=coprocessor"]))
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        stack.callback(rclpy.shutdown)
         node = rclpy.create_node("motors")
         node.create_subscription(Float64MultiArray, "/exogait/effort_commands", hear, HEARING)
         switch = stack.enter_context(_running([*on_coprocessor, "ip", "-batch", "-"]))
@@ -79,7 +80,11 @@ def measure(cuts: int) -> dict[str, object]:
         for cut in range(cuts + 1):
             began = time.monotonic()
             while not (heard and heard[-1][0] > began and heard[-1][1] > _PUSHING_NM):
-                if time.monotonic() - began > 90:
+                if (
+                    time.monotonic() - began > 90
+                    or robot.poll() is not None
+                    or coprocessor.poll() is not None
+                ):
                     sys.exit("no torque came across the link")
                 listen(0.01)
             if cut == cuts:

@@ -31,7 +31,7 @@ def test_bursts_get_even_stamps_that_follow_a_drifting_clock(rate_hz, drift):
     taken = 5.0 + np.arange(60 * rate_hz) / rate_hz * (1 + drift)
     clock = DeviceClock(100)
     stamps = stamp(clock, ticking(rate_hz, len(taken)), arrivals(taken))
-    assert_allclose(np.diff(stamps)[10:], np.diff(taken)[10:], rtol=0.03)
+    assert_allclose(np.diff(stamps), np.diff(taken), rtol=0.03)
     assert_allclose(np.diff(stamps)[10 * rate_hz :], np.diff(taken)[10 * rate_hz :], rtol=0.005)
     assert np.abs(stamps - taken).max() < 0.025
     assert np.abs(stamps - taken)[20 * rate_hz :].max() < 0.005

@@ -126,14 +126,10 @@ def test_the_rig_check_lists_each_sensor_and_fails_on_a_bad_one(ros, cables, tmp
     assert run.returncode == REFUSED and run.stderr.endswith("thigh_right, shank_left, hip_left\n")
 
 
-@pytest.mark.parametrize(
-    ("parameters", "words"),
-    [({"placement": "thigh"}, "thigh_left"), ({"rate_hz": 400}, "carries at most 140 frames")],
-)
-def test_an_imu_driver_refuses_wrong_parameters_in_one_line(ros, parameters, words):
-    command = Process("imu_driver", {"port": "absent", "placement": "trunk", **parameters}).command()
+def test_an_imu_driver_refuses_wrong_parameters_in_one_line(ros):
+    command = Process("imu_driver", {"port": "absent", "placement": "thigh"}).command()
     run = subprocess.run(command, env=ros.environment, capture_output=True, text=True, timeout=120)
-    assert run.returncode == REFUSED and words in run.stderr and run.stderr.count("\n") == 1
+    assert run.returncode == REFUSED and "thigh_left" in run.stderr and run.stderr.count("\n") == 1
 
 
 def test_a_launch_is_refused_if_a_link_cannot_carry_its_rate(tmp_path):

@@ -56,8 +56,10 @@ class DeviceClock:
         if not steps:
             return []
         if self._has_clock != (steps[-1].seconds is not None):
-            self._has_clock, self._pace = not self._has_clock, 1.0
-            self._quickest.clear()
+            self._has_clock = not self._has_clock
+            if self._pace != 1.0:  # a pace learnt for a count does not hold for a clock, nor the reverse
+                self._pace = 1.0
+                self._quickest.clear()
         spans = [self._device_span(step, arrival) for step in steps]
         self._device_s += sum(spans)
         self._arrival = arrival

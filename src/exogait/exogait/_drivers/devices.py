@@ -1,4 +1,4 @@
-"""From a rig's entries to drivers. A new kind of IMU needs a link, a line here and its name in the rig."""
+"""From a rig's entries to drivers."""
 
 from collections.abc import Callable, Mapping
 from functools import partial

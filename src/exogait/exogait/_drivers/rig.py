@@ -5,7 +5,7 @@ from collections import defaultdict
 from itertools import combinations
 from math import pi
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -16,6 +16,7 @@ Placement = Literal["thigh_left", "thigh_right", "shank_left", "shank_right", "t
 Joint = Literal["hip_left", "hip_right", "knee_left", "knee_right", "ankle_left", "ankle_right"]
 Side = Literal["left", "right"]
 Sign = Literal[1, -1]
+ImuDriver = Literal["hipnuc", "xsens", "lsm6"]
 
 _TO_SI = {
     "m/s^2": 1.0,
@@ -65,7 +66,7 @@ Channels = Annotated[
 class Imu(Config):
     """One IMU: read by a driver, taken from a topic, or (neither) published on our topic by others."""
 
-    driver: Literal["hipnuc", "xsens", "lsm6"] | None = Field(default=None, description="The IMU's protocol")
+    driver: ImuDriver | None = Field(default=None, description="The IMU's protocol")
     port: str = Field(default="", description="A serial port, or an I2C bus such as /dev/i2c-1")
     baud: int = Field(default=115200, ge=9600, le=4_000_000, description="The serial port's baud rate")
     rate_hz: float = Field(
@@ -85,7 +86,7 @@ class Imu(Config):
     @model_validator(mode="after")
     def _keys_fit_the_source(self) -> "Imu":
         if self.driver is None and self.port:
-            raise ValueError("`port` needs a `driver`: hipnuc, xsens or lsm6")
+            raise ValueError(f"`port` needs a `driver`: one of {', '.join(get_args(ImuDriver))}")
         if self.driver is not None and not self.port:
             raise ValueError(f"the {self.driver} driver needs a `port`")
         changed = self.model_dump(exclude_defaults=True).keys() - {"driver"}

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from exogait._config import Config
+from exogait._drivers import rig
 from exogait._drivers.devices import imu_driver
 from exogait._drivers.packet import ImuReading
 from exogait._errors import ExogaitError
@@ -20,7 +21,7 @@ _UNKNOWN_COVARIANCE = (0.0,) * 9
 
 
 class Settings(Config):
-    driver: Literal["hipnuc", "xsens", "lsm6"] = Field(default="hipnuc", description="The IMU's protocol.")
+    driver: rig.ImuDriver = Field(default="hipnuc", description="The IMU's protocol.")
     port: str = Field(description="A serial port, or an I2C bus such as /dev/i2c-1.")
     placement: str = Field(description="Where it is worn; for a radio gateway, several with spaces between.")
     unit: str = Field(default="", description="For a HiPNUC radio gateway, the ID of each placement's unit.")
@@ -40,13 +41,13 @@ class ImuDriver(DeviceNode):
         if not len(set(placements)) == len(placements) == len(units):
             raise ExogaitError("`placement` takes one name, or a different one for each ID in `unit`")
         shared = settings.model_dump(exclude={"placement", "unit"})
-        rig = rig_of(
+        checked = rig_of(
             imus={name: {**shared, "unit": unit} for name, unit in zip(placements, units, strict=True)}
         )
         topics: dict[str, Topic[Any]] = {
             name: replace(IMU[name], encode=partial(_encode, name)) for name in placements
         }
-        self.serve(imu_driver(rig.imus), topics)
+        self.serve(imu_driver(checked.imus), topics)
 
 
 def _encode(placement: str, stamp_ns: int, reading: ImuReading) -> bytes:
