@@ -36,7 +36,7 @@ SEGMENTS = ("thigh", "shank")
 MEAN_ACC = {"thigh": np.array([1.7, 0.0, 10.0]), "shank": np.array([-2.4, 0.0, 10.3])}
 
 _GRAVITY_LIKE = {"thigh": (8.7, 11.5), "shank": (8.3, 13.0)}
-_GRAVITY_WITHIN = np.cos(np.radians(55))
+_GRAVITY_WITHIN = {"thigh": np.cos(np.radians(55)), "shank": np.cos(np.radians(42))}
 _PITCHES = np.exp(1j * np.radians(np.arange(0, 360, 4)))
 #: How much higher on the segment the sensor may sit than those that the templates were fitted to.
 _HEIGHTS_M = np.linspace(-0.3, 0.15, 7)
@@ -121,7 +121,7 @@ def _read(
     hint = gravity * (_GRAVITY_WEIGHT if trusted else _OFFSET_GRAVITY_WEIGHT)
     up, fit = _match(motion, left, terms @ template.acc, hint)
     score = fit + float(hint @ up) + _SHAPE_WEIGHT * float(swing_moments(terms) @ template.shape)
-    if trusted and gravity @ up > _GRAVITY_WITHIN:
+    if trusted and gravity @ up > _GRAVITY_WITHIN[segment]:
         level = principal_axis(across(motion.angle, gravity))
         left = level if level @ left > 0 else -level
         lean = unit(MEAN_ACC[segment])

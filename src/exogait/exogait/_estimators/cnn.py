@@ -42,10 +42,10 @@ class CnnOptions(Config):
 
     slope: bool = False
     #: The time constant with which the mode follows the network.
-    smoothing_s: float = Field(default=0.1, gt=0, le=5)
+    smoothing_s: float = Field(default=0.08, gt=0, le=5)
     #: The same for the slope, and for the choice between level ground and a ramp.
     slope_smoothing_s: float = Field(default=0.1, gt=0, le=5)
-    phase_smoothing_s: float = Field(default=0.06, gt=0, le=1)
+    phase_smoothing_s: float = Field(default=0.05, gt=0, le=1)
 
 
 class Cnn:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from exogait._features.cnn_window import HIP_SCALE, IMU_SCALE, RATE_HZ, UPRIGHT
@@ -24,7 +23,7 @@ class Augmenter:
         present = self._lose_sensors(crops.present)
         reach = self._reach(crops)
         imus = self._change_gait(crops.imus, crops.pace[:, :imu_count], reach[:, :imu_count])
-        self._corrupt(imus, crops.impaired)
+        self._spoil(imus, crops)
         imus = self._change_sensors(self._change_mounting(imus)) * IMU_SCALE[:, None].astype(np.float32)
         channels = [self._with_state(imus) * present[:, :imu_count, None]]
         if crops.hips.size:
@@ -64,7 +63,9 @@ class Augmenter:
         count = len(crops.impaired)
         least = 0.6 if self._on_legs else 0.3
         weakness = self._random.uniform(least, 1.1, (count, 2)).astype(np.float32)
-        by_side = np.where(crops.impaired[:, None], weakness, np.exp(self._normal(0.04, count, 1)))
+        by_side = np.where(
+            crops.impaired[:, None], weakness, np.exp(self._normal(0.1 if self._on_legs else 0.05, count, 1))
+        )
         return by_side[:, self._sides, None]
 
     def _change_gait(self, imus: Floats32, pace: Floats32, reach: Floats32) -> Floats32:
@@ -80,18 +81,24 @@ class Augmenter:
             imus[:, :, 2] -= lever * (rate**2 - (rate**2).mean(axis=-1, keepdims=True))
         return imus
 
-    def _corrupt(self, imus: Floats32, impaired: NDArray[np.bool_]) -> None:
-        """Some IMUs show another walk, or run backwards, and confidence learns what it is to be lost.
+    def _spoil(self, imus: Floats32, crops: Crops) -> None:
+        """IMUs show another walk, or run backwards, or have turned far on their straps.
 
-        The trunk does so often in an impaired gait, where it moves in ways that no recording here shows.
+        So does the trunk in most impaired gaits, where it moves in ways that no recording here shows.
         """
-        odds = 0.03 if self._on_legs else np.where(impaired, 0.7, 0.03)
-        for i in np.flatnonzero(self._random.random(len(imus)) < odds * min(self._strength, 1.0)):
-            wrong = self._random.random(imus.shape[1]) < 0.6
-            imus[i, wrong] = imus[self._random.integers(len(imus)), wrong, :, :: self._random.choice([1, -1])]
+        random = self._random
+        unknown_trunk = crops.impaired & (random.random(len(imus)) < 0.5) & (not self._on_legs)
+        for i in np.flatnonzero(crops.spoilt | unknown_trunk):
+            for k in np.flatnonzero(random.random(imus.shape[1]) < 0.7):
+                if random.random() < 0.3:
+                    imus[i, k] = (
+                        np.kron(np.eye(2), Rotation.from_quat(random.normal(size=4)).as_matrix()) @ imus[i, k]
+                    )
+                else:
+                    imus[i, k] = imus[random.integers(len(imus)), k, :, :: random.choice([1, -1])]
 
     def _change_mounting(self, imus: Floats32) -> Floats32:
-        """The error that calibration leaves. Now and then it is gross, which confidence must show."""
+        """The error that calibration leaves."""
         count, imu_count = imus.shape[:2]
         spread = (0.05, 0.08, 0.12) if self._on_legs else (0.03, 0.03, 0.2)
         error = self._normal(spread, count, imu_count, 3) * (
@@ -109,7 +116,7 @@ class Augmenter:
         """Offsets, bandwidth, noise and range."""
         count, imu_count = imus.shape[:2]
         slipped = 1 + 3 * self._chance(0.25 * self._on_legs, count, imu_count, 1)  # which tilts gravity
-        imus[:, :, :3] += (self._normal((0.4, 0.5, 0.2), count, imu_count, 3) * slipped)[..., None]
+        imus[:, :, :3] += (self._normal((0.55, 0.5, 0.2), count, imu_count, 3) * slipped)[..., None]
         imus[:, :, 3:] += self._normal((0.05, 0.03, 0.08), count, imu_count, 3)[..., None]
         blur = self._chance(0.4, count, 1, 1, 1) * self._random.uniform(0, 0.33, (count, 1, 1, 1)).astype(
             np.float32
@@ -139,4 +146,5 @@ class Augmenter:
         offset *= 1 + 2.5 * crops.impaired[:, None, None]
         bend = self._normal(0.4, count, 2, 1) * crops.impaired[:, None, None]
         hips = crops.hips * reach
+        hips[crops.spoilt] = hips[crops.spoilt, :, ::-1]
         return hips + bend * hips**2 * 0.5 + offset + self._normal(0.001, *hips.shape)

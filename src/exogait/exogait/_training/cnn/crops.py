@@ -36,6 +36,8 @@ class Crops(NamedTuple):
     pace: Floats32
     #: Crop: whether the gait is far from the recorded one.
     impaired: NDArray[np.bool_]
+    #: Crop: whether its signals are to be spoilt, so that it teaches confidence and nothing else.
+    spoilt: NDArray[np.bool_]
     #: Crop, side: the number of the track's leg that it shows, 2 * track + side.
     leg: NDArray[np.int64]
     #: Crop, output, side, then now or ahead.
@@ -62,6 +64,7 @@ class Cropper:
             present=np.zeros((count, len(self._inputs), LENGTH), np.float32),
             pace=np.ones((count, len(self._inputs), LENGTH), np.float32),
             impaired=random.random(count) < 0.25 * min(self._strength, 1.0),
+            spoilt=random.random(count) < 0.04 * min(self._strength, 1.0),
             leg=np.empty((count, 2), np.int64),
             phase=np.empty((count, OUTPUTS, 2, 2), np.float32),
             rate_hz=np.empty((count, OUTPUTS, 2), np.float32),
@@ -114,7 +117,7 @@ class Cropper:
         self, centre_s: float, impaired: bool, random: np.random.Generator
     ) -> tuple[Floats, NDArray[np.bool_] | None]:
         """The recording's time at each edge of the crop, and the outputs that lie in an invented stop."""
-        log_pace = random.uniform(-0.9, -0.1) if impaired else random.normal(-0.03, 0.1) * self._strength
+        log_pace = random.uniform(-0.9, -0.1) if impaired else random.normal(-0.01, 0.12) * self._strength
         drift = random.normal(0, 0.05 * self._strength) * np.sin(
             random.uniform(0.3, 1.5) * _CLOCK + random.uniform(0, 7)
         )

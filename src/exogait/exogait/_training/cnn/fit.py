@@ -26,8 +26,8 @@ class Schedule(NamedTuple):
     learning_rate: float
     weight_decay: float
     seed: int
-    #: How many legs of tracks get a label offset of their own; 0 takes the labels as they are.
-    offset_legs: int = 0
+    #: For each leg of each track, whether its labels get an offset of their own; empty for none.
+    offset_legs: tuple[bool, ...] = ()
 
 
 def fit(
@@ -46,7 +46,8 @@ def fit(
     others = [weight for weight in net.parameters() if all(weight is not matrix for matrix in matrices)]
     # Some footswitches close late. An offset for each leg of each track takes that up, and keeps the network
     # from learning it as a trait of the wearer.
-    offsets = torch.nn.Embedding.from_pretrained(torch.zeros(schedule.offset_legs, 1), freeze=False)
+    offsets = torch.nn.Embedding.from_pretrained(torch.zeros(len(schedule.offset_legs), 1), freeze=False)
+    offset_units = 0.1 * torch.tensor(schedule.offset_legs)[:, None]
     others.append(offsets.weight)
     optimisers = (
         torch.optim.Muon(
@@ -68,7 +69,7 @@ def fit(
             outputs = net(crop, classifier(crop).mode_logits if classifier else None)
         net.zero_grad()
         offsets.zero_grad()
-        offset = 0.1 * offsets(torch.from_numpy(crops.leg)) if schedule.offset_legs else torch.zeros(1, 2, 1)
+        offset = (offsets.weight * offset_units)[crops.leg] if schedule.offset_legs else torch.zeros(1, 2, 1)
         loss = _phase_loss(outputs, crops, offset) + _OFFSET_COST * offset.abs().mean()
         (loss if classifier else loss + _mode_loss(outputs, crops)).backward()
         torch.nn.utils.clip_grad_norm_(net.parameters(), 1.0)
@@ -87,12 +88,14 @@ def _phase_loss(outputs: Outputs, crops: Crops, offset: Tensor) -> Tensor:
     phase = phase + offset[:, None]
     rate, has_rate = _known(crops.rate_hz)
 
+    sound = torch.from_numpy(~crops.spoilt)[:, None, None]
+
     angle = 2 * math.pi * phase
     vectors = outputs.legs[..., :4].unflatten(-1, (2, 2))
     squared = (vectors - torch.stack([angle.cos(), angle.sin()], -1)).square().sum(-1)
     # Square near zero and linear beyond 3 % of a stride, since some labels are simply wrong.
-    phase_loss = _mean((squared + 0.04).sqrt(), has_phase)
-    rate_loss = _mean((outputs.legs[..., 4] + 1 - rate).abs(), has_rate)
+    phase_loss = _mean((squared + 0.04).sqrt(), has_phase * sound[..., None])
+    rate_loss = _mean((outputs.legs[..., 4] + 1 - rate).abs(), has_rate * sound)
 
     now = vectors[..., 0, :].detach()
     error = (
@@ -100,18 +103,19 @@ def _phase_loss(outputs: Outputs, crops: Crops, offset: Tensor) -> Tensor:
     ).abs()
     log_expected = outputs.legs[..., 5].clamp(-3, 4)  # of the error in per cent, as a Laplace scale
     error_loss = _mean(100 * error * torch.exp(-log_expected) + log_expected, has_phase[..., 0])
-    return 3 * phase_loss + 0.5 * rate_loss + 0.1 * error_loss
+    return 3 * phase_loss + 0.5 * rate_loss + 0.04 * error_loss
 
 
 def _mode_loss(outputs: Outputs, crops: Crops) -> Tensor:
     slope, has_slope = _known(crops.slope_rad)
     modes = torch.from_numpy(crops.mode).clamp(min=0)
     surprise = functional.cross_entropy(outputs.mode_logits.flatten(0, 1), modes.flatten(), reduction="none")
+    sound = torch.from_numpy(~crops.spoilt)[:, None]
     weight = crops.mode_weight * np.where(crops.impaired, 0.5, 1.0)[:, None].astype(np.float32)
-    mode_loss = _mean(surprise.view_as(modes), torch.from_numpy(weight))
+    mode_loss = _mean(surprise.view_as(modes), torch.from_numpy(weight) * sound)
     slope_loss = _mean(
         functional.smooth_l1_loss(outputs.slope, slope / SLOPE_UNIT_RAD, reduction="none", beta=0.2),
-        has_slope,
+        has_slope * sound,
     )
     return mode_loss + 0.7 * slope_loss
 

@@ -32,9 +32,8 @@ def train(job: Job[CnnSettings]) -> Card:
     tracks = make_tracks(job.trials, card.sensors)
     net = GaitNet(card.sensors, {*card.modes, "stand"})
     settings = job.settings
-    schedule = Schedule(
-        settings.steps, settings.learning_rate, settings.weight_decay, job.seed, 2 * len(tracks)
-    )
+    offset_legs = tuple(track.has_footswitch for track in tracks for _ in SIDES)
+    schedule = Schedule(settings.steps, settings.learning_rate, settings.weight_decay, job.seed, offset_legs)
     batches = make_batches(
         tracks, card.sensors, settings.augmentation, invent_stops="stand" not in card.modes
     )
@@ -59,7 +58,7 @@ def _new_card(trials: Sequence[Trial]) -> Card:
         rate_hz=RATE_HZ,
         modes=tuple(mode for mode in MODES if mode in labelled),
         origin=trials[0].origin,
-        settings=CnnOptions(slope=has_slope).model_dump(),
+        settings=CnnOptions(slope=has_slope, slope_smoothing_s=1.0 if has_slope else 0.08).model_dump(),
     )
 
 

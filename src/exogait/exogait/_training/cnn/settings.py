@@ -6,12 +6,12 @@ from exogait._config import Config
 
 
 class CnnSettings(Config):
-    steps: int = Field(default=12000, ge=1, le=1_000_000, description="Batches, when training afresh")
-    adapt_steps: int = Field(default=600, ge=1, le=1_000_000, description="Batches, when adapting a model")
+    steps: int = Field(default=5000, ge=1, le=1_000_000, description="Batches, when training afresh")
+    adapt_steps: int = Field(default=400, ge=1, le=1_000_000, description="Batches, when adapting a model")
     learning_rate: float = Field(
-        default=0.004, gt=0, le=0.1, description="At its peak; a sixteenth when adapting"
+        default=0.003, gt=0, le=0.1, description="At its peak; a sixteenth when adapting"
     )
-    weight_decay: float = Field(default=0.05, ge=0, le=1, description="Decoupled, on the weight matrices")
+    weight_decay: float = Field(default=0.1, ge=0, le=1, description="Decoupled, on the weight matrices")
     augmentation: float = Field(
         default=1.0,
         ge=0,

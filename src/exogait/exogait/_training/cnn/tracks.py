@@ -12,7 +12,7 @@ from exogait._calibration.walking import walking_calibrations
 from exogait._errors import ExogaitError
 from exogait._features.resample import running_integral
 from exogait._recordings.recording import Recording
-from exogait._signals import MODES, PLACEMENTS, SIDES, SLOTS, Floats
+from exogait._signals import FOOTSWITCHES, MODES, PLACEMENTS, SIDES, SLOTS, Floats
 from exogait._training.labels import phase_rate_hz, true_modes, true_phase
 from exogait._training.trial import Trial, by_person
 
@@ -26,7 +26,6 @@ _NEAR_A_CHANGE_S, _NEAR_A_CHANGE_WEIGHT = 0.5, 0.4
 @dataclass(frozen=True)
 class Track:
     dataset: str
-    person: str
     time: Floats
     #: The running integral of each IMU's raw channels, and of each hip's angle.
     integrals: dict[str, Floats]
@@ -39,6 +38,7 @@ class Track:
     mode_weight: Floats
     slope_rad: Floats
     stride_s: float
+    has_footswitch: bool
 
 
 def make_tracks(trials: Sequence[Trial], inputs: Sequence[str]) -> list[Track]:
@@ -114,6 +114,7 @@ def _track(
         weight[(np.abs(time - change) < _NEAR_A_CHANGE_S) & (weight > 0)] = _NEAR_A_CHANGE_WEIGHT
     slope = recording.truth.get("true_slope", np.where(names == "level_walk", 0.0, np.nan))
     own = {name: found for name, found in own.items() if found[0].source == everywhere[name][0].source}
+    switched = not recording.sensors.isdisjoint(FOOTSWITCHES)
     return Track(
-        trial.dataset, trial.person, time, integrals, own, everywhere, bounds, mode, weight, slope, stride_s
+        trial.dataset, time, integrals, own, everywhere, bounds, mode, weight, slope, stride_s, switched
     )
