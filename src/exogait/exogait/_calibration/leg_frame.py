@@ -70,6 +70,8 @@ class LegFrame(NamedTuple):
     fit: float
     #: The fit with the other evidence added, for choosing between readings of one IMU.
     score: float
+    #: The reading that takes the segment to face the other way.
+    reversed: "LegFrame | None" = None
 
 
 @cache
@@ -111,7 +113,8 @@ def leg_frame(imu: Floats, segment: str, templates: Templates) -> LegFrame:
     readings = [
         _read(motion, left, unit(mean), trusted, segment, templates[segment]) for left in (axis, -axis)
     ]
-    return max(readings, key=lambda reading: reading.score)
+    worse, better = sorted(readings, key=lambda reading: reading.score)
+    return better._replace(reversed=worse)
 
 
 def _read(

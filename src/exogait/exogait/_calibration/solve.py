@@ -8,7 +8,7 @@ import numpy as np
 
 from exogait._calibration.frames import Calibration, Mounting
 from exogait._calibration.leg_frame import MEAN_ACC, SEGMENTS, LegFrame, leg_frame, shipped_templates
-from exogait._calibration.motion import RATE_HZ, rhythm
+from exogait._calibration.motion import RATE_HZ, rhythm, unit
 from exogait._calibration.trunk_frame import trunk_frame
 from exogait._signals import GRAVITY, PLACEMENTS, SIDES, SLOTS, Floats
 
@@ -19,6 +19,9 @@ _RUNNING_STRIDE_S = 0.75
 _SLOW_STRIDE_S, _EVEN_RHYTHM, _SITTING_SPREAD_RAD = 1.8, 0.5, 0.42
 #: An IMU is taken for the leg's other segment when that reading scores this much higher.
 _SWAP_MARGIN = 0.3
+_SHANK_LAG_ROWS = 4
+#: How much better forward must score than backward.
+_CLEAR_LEAD = 0.15
 _LEAST_SWING_RAD_S = 0.15
 _MOST_MISSING = 0.3
 _NOTABLE_OFFSET_M_S2 = 3.5
@@ -44,6 +47,7 @@ def solve_in_steps(rows: Floats, gyro_at_rest: dict[str, Floats]) -> Iterator[So
         readings[source, segment] = leg_frame(imus[source], segment, shipped_templates())
     yield None
     frames = _assign_legs(readings, notes)
+    unclear = _face_thighs_forward(frames, rows)
     if "trunk" in imus:
         rotation, fit = trunk_frame(imus["trunk"])
         frames["trunk"] = "trunk", LegFrame(rotation, fit, fit)
@@ -69,7 +73,10 @@ def solve_in_steps(rows: Floats, gyro_at_rest: dict[str, Floats]) -> Iterator[So
             }
         )
     calibration = Calibration(seconds=round(len(rows) / RATE_HZ, 2), segments=segments, notes=tuple(notes))
-    yield Solution(calibration, _objection(rows, imus, calibration))
+    objection = _objection(rows, imus, calibration)
+    if not objection and unclear.intersection(segments):
+        objection = "it is not clear which way a thigh faces; walk on level ground"
+    yield Solution(calibration, objection)
 
 
 def _usable_imus(rows: Floats) -> tuple[dict[str, Floats], list[str]]:
@@ -112,6 +119,37 @@ def _assign_legs(
             else:
                 frames[source] = source, named[source]
     return frames
+
+
+def _face_thighs_forward(frames: dict[str, tuple[str, LegFrame]], rows: Floats) -> set[str]:
+    """Settle each thigh by a shank, and return the thighs that are still in doubt.
+
+    Down stairs a thigh swings much the same forward as back, but a shank never does, and it follows its own
+    thigh closely and the other thigh half a stride off.
+    """
+
+    def swing(placement: str) -> Floats:
+        source, found = frames[placement]
+        return np.nan_to_num(rows[:, SLOTS[source]][:, 3:]) @ found.rotation[1]
+
+    unclear = set()
+    for side, other in (SIDES, SIDES[::-1]):
+        thigh = f"thigh_{side}"
+        if thigh not in frames:
+            continue
+        source, found = frames[thigh]
+        assert found.reversed is not None
+        lead = found.score - found.reversed.score
+        for shank, sign in ((f"shank_{side}", 1), (f"shank_{other}", -1)):
+            if shank in frames:
+                together = unit(swing(thigh)[:-_SHANK_LAG_ROWS]) @ unit(swing(shank)[_SHANK_LAG_ROWS:])
+                lead += sign * float(together)
+                break
+        if lead < 0:
+            frames[thigh] = source, found.reversed
+        if abs(lead) < _CLEAR_LEAD:
+            unclear.add(thigh)
+    return unclear
 
 
 def _objection(rows: Floats, imus: dict[str, Floats], calibration: Calibration) -> str:
