@@ -11,12 +11,13 @@ demo: setup
 	@$(IN_ENV) python -m exogait_ros.up duration:=55 armed:=true compare:=tbe monitor:=true record:=out/demo
 	@$(IN_ENV) exogait report out/demo -o out/demo.html --title 'Simulated walker'
 
+# An installed ROS brings pytest plugins that the locked pytest cannot load.
 test:
 	@scripts/setup.sh test
 	$(IN_ENV) ruff check
 	$(IN_ENV) ruff format --check
 	$(IN_ENV) mypy src/exogait/exogait src/exogait_ros/exogait_ros launch/*.py
-	$(IN_ENV) python -m pytest
+	$(IN_ENV) PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 python -m pytest
 
 clean:
 	rm -rf .venv build install log out

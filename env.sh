@@ -8,10 +8,9 @@ if [ ! -f "$_exogait_root/install/local_setup.sh" ]; then
     return 1
 fi
 
-. "$_exogait_root/.venv/ros.sh"
-
-# colcon's scripts read variables that are not set.
+# ROS's scripts read variables that are not set.
 case $- in *u*) _exogait_nounset=u && set +u ;; *) _exogait_nounset= ;; esac
+. "$_exogait_root/.venv/ros.sh"
 COLCON_CURRENT_PREFIX=$_exogait_root/install
 . "$_exogait_root/install/local_setup.sh"
 [ -z "$_exogait_nounset" ] || set -u

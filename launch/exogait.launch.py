@@ -1,6 +1,7 @@
 """The whole graph. `--show-args` lists the arguments."""
 
 import os
+from difflib import get_close_matches
 from functools import partial
 from typing import Any
 
@@ -13,6 +14,7 @@ from launch.actions import (
     Shutdown,
     TimerAction,
 )
+from launch.logging import get_logger
 from launch_ros.actions import Node
 
 from exogait._errors import ExogaitError
@@ -57,6 +59,9 @@ def _actions(context: LaunchContext) -> list[Any]:
         )
         for process in graph.processes
     ]
+    for name in context.launch_configurations.keys() - Arguments.model_fields.keys():
+        for meant in get_close_matches(name, Arguments.model_fields, n=1, cutoff=0.8):  # or it is a parent's
+            get_logger("exogait").warning(f"ignoring `{name}`; did you mean `{meant}`?")
     for viewer in graph.viewers:
         command = viewer.command()
         start = TimerAction(period=VIEWER_DELAY_S, actions=[ExecuteProcess(cmd=command)]) if command else None

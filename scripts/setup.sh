@@ -30,27 +30,34 @@ if spec and spec.origin and os.environ.get("AMENT_PREFIX_PATH"):
 PYTHON
 }
 
+# Print the shell line that puts a folder first in a search path.
+prepend() {
+    printf 'export %s=%q${%s:+:$%s}\n' "$1" "$2" "$1" "$1"
+}
+
 make_venv() {
     "$python" -c 'import sys; sys.exit(not (3, 10) <= sys.version_info[:2] <= (3, 13))' ||
         fail "needs Python 3.10 to 3.13; name one with PYTHON=python3.12"
     [ -n "$ros" ] || [ "$(uname -sm)" = "Linux x86_64" ] ||
         fail "the ROS 2 wheels are for Linux on x86-64; install ROS 2 Jazzy and source its setup.bash first"
     local base_python
-    base_python=$("$python" -c 'import sys; print(sys._base_executable)')
+    base_python=$("$python" -c 'import os, sys; print(os.path.realpath(sys.executable))')
     rm -rf "$venv" build install
     quietly "$base_python" -m venv ${ros:+--system-site-packages} "$venv"
     local site
     site=$("$venv/bin/python" -c 'import sysconfig; print(sysconfig.get_path("purelib"))')
     {
-        printf 'export VIRTUAL_ENV=%q PATH=%q:$PATH\n' "$venv" "$venv/bin"
+        printf 'export VIRTUAL_ENV=%q\n' "$venv"
+        prepend PATH "$venv/bin"
         if [ -n "$ros" ]; then
             echo "$ros" >"$site/ros.pth"
             local underlay=${ros%%/lib/python*}/setup.sh
             [ ! -f "$underlay" ] || printf 'AMENT_CURRENT_PREFIX=%q; . %q\n' "${underlay%/*}" "$underlay"
             # `ros2 launch` runs on the system's Python, and the launch file needs our packages.
-            printf 'export PYTHONPATH=%q${PYTHONPATH:+:$PYTHONPATH}\n' "$site"
+            prepend PYTHONPATH "$site"
         else
-            printf 'export AMENT_PREFIX_PATH=%q CMAKE_PREFIX_PATH=%q\n' "$venv" "$venv"
+            prepend AMENT_PREFIX_PATH "$venv"
+            prepend CMAKE_PREFIX_PATH "$venv"
             echo 'export ROS_AUTOMATIC_DISCOVERY_RANGE=${ROS_AUTOMATIC_DISCOVERY_RANGE:-LOCALHOST}'
         fi
     } >"$venv/ros.sh"

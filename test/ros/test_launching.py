@@ -102,6 +102,31 @@ def test_bad_arguments_are_refused_before_anything_starts(arguments, reason):
         processes(**arguments)
 
 
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        (
+            "safety_supervisor: {ros__parameters: {fade_in_s: 2.0}}",
+            "did you mean `/exogait/safety_supervisor`",
+        ),
+        ("/exogait/safety_superviser: {}", "did you mean `/exogait/safety_supervisor`"),
+        ("a: [", "is not YAML"),
+        ("", "is not a ROS parameter file"),
+    ],
+)
+def test_a_parameter_file_that_ros_would_ignore_is_refused(tmp_path, text, reason):
+    (tmp_path / "limits.yaml").write_text(text)
+    with pytest.raises(ExogaitError, match=reason):
+        processes(params_file=str(tmp_path / "limits.yaml"))
+
+
+def test_a_parameter_file_may_name_nodes_that_do_not_run(tmp_path):
+    (tmp_path / "limits.yaml").write_text(
+        "{/exogait/safety_supervisor: {}, /**/replay: {}, /exogait/recorder: {}}"
+    )
+    assert processes(params_file=str(tmp_path / "limits.yaml")).keys() == processes().keys()
+
+
 def test_a_viewer_that_is_not_installed_has_no_command():
     assert Viewer("no_such_package", "no_such_program").command() == []
     assert Viewer("no_such_package", "sh", ("-c", "true")).command() == [shutil.which("sh"), "-c", "true"]
@@ -128,6 +153,7 @@ def test_discovery_leaves_the_host_only_on_request(monkeypatch, ros_range, opt_i
     [
         (["-p", "scale:=99.0"], "`scale` must be from 0 to 10"),
         (["-p", "scale:=much"], "`scale` cannot be 'much'"),
+        (["-p", "scal:=0.5", "-p", "strides:=3"], "no parameter `scal`; did you mean `scale`?"),
         (["--params-file", "missing.yaml"], "missing.yaml"),
     ],
 )

@@ -13,6 +13,8 @@ from exogait_ros._base.node import SENDING, Node
 WATCHDOG = "watchdog"
 #: The period of heartbeats, and of zeros while there is no input.
 BEAT_S = 0.02
+#: Each of the two waits this much longer for the other than for input, since heartbeats are less frequent.
+GRACE_S = 0.012
 _LAST_ZEROS = 3
 
 

@@ -67,17 +67,21 @@ class Loop(SingleThreadedExecutor):
     def _spin_until_changed(self) -> None:
         node, alarms = self._node, self._alarms
         inboxes = {inbox.subscription.handle.pointer: inbox for inbox in self._inboxes}
-        subscriptions = list(node.subscriptions)
-        others = {"guard_condition": node.guards, "timer": node.timers}
-        others |= {"client": node.clients, "service": node.services}
-        entities = {kind: list(group) for kind, group in {"subscription": subscriptions, **others}.items()}
+        guards = {guard.handle.pointer: guard for guard in node.guards}
+        entities = {  # in the order of a wait set's sizes
+            "subscription": list(node.subscriptions),
+            "guard_condition": list(guards.values()),
+            "timer": list(node.timers),
+            "client": list(node.clients),
+            "service": list(node.services),
+        }
         wait_set = rclpy_implementation.WaitSet(*map(len, entities.values()), 0, node.context.handle)
         additions = [
             (getattr(wait_set, f"add_{kind}"), entity.handle)
             for kind in entities
             for entity in entities[kind]
         ]
-        other_kinds = [kind for kind in others if entities[kind]]
+        other_kinds = [kind for kind in ("timer", "client", "service") if entities[kind]]
         while not (self._stopping or self._changed):
             wait_set.clear_entities()
             for add, handle in additions:
@@ -91,6 +95,8 @@ class Loop(SingleThreadedExecutor):
             ours = [inboxes[pointer] for pointer in ready if pointer in inboxes]
             if ours:
                 self._deliver(ours)
+            for pointer in wait_set.get_ready_entities("guard_condition"):
+                guards[pointer].callback()
             if len(ours) < len(ready) or any(map(wait_set.get_ready_entities, other_kinds)):
                 self.spin_once(timeout_sec=0)
             self._ring_alarms()

@@ -1,6 +1,7 @@
 """ROS parameters from a `Config` model, whose fields carry the default, the bounds and the description."""
 
 from collections.abc import Callable
+from difflib import get_close_matches
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import ValidationError
@@ -39,6 +40,14 @@ def declare(node: Node, model: type[ConfigT], on_change: Callable[[ConfigT], Non
 
     node.add_on_set_parameters_callback(try_change)
     return settings
+
+
+def refuse_misspelt(node: Node) -> None:
+    """ROS ignores a parameter that is not declared. One that is far from every name may be another node's."""
+    declared = node.get_parameters_by_prefix("")
+    for name in sorted(node._parameter_overrides.keys() - declared.keys()):
+        for meant in get_close_matches(name, declared, n=1, cutoff=0.75):
+            raise ExogaitError(f"has no parameter `{name}`; did you mean `{meant}`?")
 
 
 def allowed(field: FieldInfo) -> str:

@@ -15,6 +15,7 @@ from rclpy.signals import SignalHandlerOptions
 from exogait._errors import ExogaitError
 from exogait_ros._base.discovery import limit_discovery
 from exogait_ros._base.node import Node
+from exogait_ros._base.parameters import refuse_misspelt
 from exogait_ros._graph.process import REFUSED
 
 
@@ -27,6 +28,7 @@ def run(make_node: Callable[[], Node]) -> None:
         Thread(target=_stop_on_signal, args=(signals, node), daemon=True).start()
         _forestall_pauses()
         try:
+            refuse_misspelt(node)
             node.loop.spin()
         finally:
             node.close()

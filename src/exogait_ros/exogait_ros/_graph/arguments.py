@@ -1,6 +1,7 @@
 """The launch arguments."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Literal
 
 from pydantic import Field, ValidationError
@@ -63,7 +64,10 @@ def parse_arguments(given: Mapping[str, str]) -> Arguments:
     """An empty value stands for the default."""
     for name in given.keys() - Arguments.model_fields.keys():
         raise ExogaitError(f"`{name}` is not a launch argument; {nearest(name, Arguments.model_fields)}")
-    values = {name: value for name, value in given.items() if value}
+    home = f"{Path.home()}/"  # a shell leaves the ~ of `rig:=~/rig.yaml` alone
+    values = {
+        name: home + text[2:] if text.startswith("~/") else text for name, text in given.items() if text
+    }
     if "recording" in values:
         values.setdefault("source", "recording")
     try:

@@ -1,7 +1,10 @@
 """From launch arguments to processes. Whatever can be refused is refused here, before anything starts."""
 
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from pathlib import Path
+
+import yaml
 
 from exogait._calibration.frames import Calibration
 from exogait._control.profile import load_profile
@@ -27,7 +30,6 @@ class Graph:
 
 
 def describe(arguments: Arguments) -> Graph:
-    arguments = _expand_paths(arguments)
     rig = Rig.load(arguments.rig) if arguments.rig else None
     safety = _safety(arguments, rig)
     chain = _chain(arguments, rig)
@@ -35,21 +37,29 @@ def describe(arguments: Arguments) -> Graph:
     source = _source(arguments, listeners=[*safety, *chain, *onlookers])
     share = {"all": [*safety, *source, *chain], "robot": [*safety, *source], "coprocessor": chain}
     processes = [*share[arguments.part], *onlookers]
+    if arguments.params_file:
+        _check_params_file(Path(arguments.params_file), [one.node_name for one in processes])
     if arguments.use_sim_time:
         processes = [replace(one, parameters={**one.parameters, "use_sim_time": True}) for one in processes]
     environment = {OPT_IN: arguments.discovery} if "discovery" in arguments.model_fields_set else {}
     return Graph(tuple(processes), _viewers(arguments), arguments.params_file, environment)
 
 
-def _expand_paths(arguments: Arguments) -> Arguments:
-    """A shell leaves the ~ of `rig:=~/rig.yaml` alone."""
-    texts = {name: value for name, value in arguments if isinstance(value, str) and value.startswith("~/")}
-    arguments = arguments.model_copy(
-        update={name: str(Path(path).expanduser()) for name, path in texts.items()}
-    )
-    if arguments.params_file and not Path(arguments.params_file).is_file():
-        raise ExogaitError(f"params_file:={arguments.params_file}: no such file")
-    return arguments
+def _check_params_file(path: Path, nodes: list[str]) -> None:
+    """ROS ignores a section that names no node, and with it a lowered torque limit."""
+    try:
+        sections = yaml.safe_load(path.read_bytes())
+    except OSError as error:
+        raise ExogaitError(f"params_file:={path}: {error.strerror}") from error
+    except yaml.YAMLError as error:
+        raise ExogaitError(f"{path} is not YAML: {' '.join(str(error).split())}") from error
+    if not isinstance(sections, dict):
+        raise ExogaitError(f"{path} is not a ROS parameter file: it needs a section such as `/**:`")
+    for section in map(str, sections):
+        name = section.lstrip("/").removeprefix("exogait/")
+        unreached = name not in nodes or "/" not in section.lstrip("/")
+        if unreached and "*" not in name and (meant := get_close_matches(name, nodes, n=1, cutoff=0.9)):
+            raise ExogaitError(f"{path}: `{section}` reaches no node; did you mean `/exogait/{meant[0]}`?")
 
 
 def _given(arguments: Arguments, *names: str) -> dict[str, bool | float | str]:

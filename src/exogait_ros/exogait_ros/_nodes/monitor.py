@@ -1,10 +1,9 @@
 """Shows mode, phase and torque in the terminal: in place on a screen, and line by line elsewhere."""
 
+import sys
 from math import isnan
 
 from rich.console import Console
-from rich.live import Live
-from rich.table import Table
 from rich.text import Text
 
 from exogait._safety.supervisor import Command
@@ -13,7 +12,8 @@ from exogait_ros._base import topics
 from exogait_ros._base.node import Node
 from exogait_ros._base.process import run
 
-_BAR_CELLS = 20
+_BAR_CELLS = 18
+_ERASE_BELOW, _LINE_UP = "\r\x1b[J", "\x1b[A"
 _STATE_STYLES = {"armed": "green", "disarmed": "dim", "fault": "yellow", "estop": "bold red"}
 
 
@@ -24,18 +24,17 @@ class Monitor(Node):
         self._command: Command | None = None
         self._first_ns = self._latest_ns = self._printed_ns = 0
         self._peak_nm = 5.0
-        console = Console(highlight=False, markup=False)
-        self._live = Live(console=console, auto_refresh=False) if console.is_terminal else None
+        self._console = Console(highlight=False, markup=False)
         self.listen(topics.PHASE, self._on_phase, fresh=False)
         self.listen(topics.TORQUE, self._on_torque, fresh=False)
-        if self._live:
+        if self._console.is_terminal and not self._console.is_dumb_terminal:
             self.every(0.1, self._draw)
         else:
             self.every(0.7, self._print)  # out of step with a stride, so that the lines differ
 
     def close(self) -> None:
-        if self._live:
-            self._live.stop()
+        if self._console.is_terminal:
+            print(_ERASE_BELOW, end="", flush=True)
 
     def _on_phase(self, stamp_ns: int, value: topics.Phased) -> None:
         self._phase, self._latest_ns = value.phase, stamp_ns
@@ -58,22 +57,27 @@ class Monitor(Node):
             print(line, *command.faults, flush=True)
 
     def _draw(self) -> None:
+        """The cursor returns to an empty line above the picture, where other nodes' log lines then go."""
         command = self._command
-        if not (self._live and command and self._latest_ns):
+        if not command or self._latest_ns == self._printed_ns:
             return
-        legs = Table.grid(padding=(0, 1))
+        self._printed_ns = self._latest_ns
+        lines = [
+            Text(),
+            Text.assemble(self._heading(), "  ", (command.state, _STATE_STYLES.get(command.state, ""))),
+        ]
         for side, leg, torque_nm in zip(SIDES, self._phase.legs, command.torque_nm, strict=True):
-            share = 0.5 + 0.5 * torque_nm / self._peak_nm
-            phase = ("phase", _percent(leg.phase), _bar(0.0, leg.phase, "cyan"))
-            legs.add_row(side, *phase, "torque", f"{torque_nm:+5.1f} Nm", _bar(0.5, share, "magenta"))
-        screen = Table.grid()
-        screen.add_row(
-            Text.assemble(self._heading(), "  ", (command.state, _STATE_STYLES.get(command.state, "")))
-        )
-        screen.add_row(legs)
-        screen.add_row(Text(" ".join(command.faults + command.warnings), "yellow"))
-        self._live.start()
-        self._live.update(screen, refresh=True)
+            phase = f"{side:5}  phase {_percent(leg.phase)} ", _bar(0.0, leg.phase, "cyan")
+            torque = (
+                f"  torque {torque_nm:+5.1f} Nm ",
+                _bar(0.5, 0.5 + 0.5 * torque_nm / self._peak_nm, "magenta"),
+            )
+            lines.append(Text.assemble(*phase, *torque))
+        lines.append(Text(" ".join(command.faults + command.warnings), "yellow"))
+        with self._console.capture() as picture:
+            self._console.print(*lines, sep="\n", no_wrap=True, overflow="crop")
+        sys.stdout.write(f"{_ERASE_BELOW}{picture.get()}{_LINE_UP * len(lines)}")
+        sys.stdout.flush()
 
 
 def _percent(phase: float) -> str:
