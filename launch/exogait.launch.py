@@ -5,7 +5,6 @@ from difflib import get_close_matches
 from functools import partial
 from typing import Any
 
-from launch import LaunchContext, LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
     ExecuteProcess,
@@ -14,6 +13,8 @@ from launch.actions import (
     Shutdown,
     TimerAction,
 )
+from launch.launch_context import LaunchContext
+from launch.launch_description import LaunchDescription
 from launch.logging import get_logger
 from launch_ros.actions import Node
 
@@ -34,11 +35,8 @@ def generate_launch_description() -> LaunchDescription:
 
 def _explain(name: str) -> str:
     field = Arguments.model_fields[name]
-    return (
-        f"{field.description} Left empty, it is {str(field.default).lower()}."
-        if field.default != ""
-        else f"{field.description}"
-    )
+    default = f" Left empty, it is {str(field.default).lower()}." if field.default != "" else ""
+    return f"{field.description}{default}"
 
 
 def _actions(context: LaunchContext) -> list[Any]:

@@ -10,7 +10,12 @@ from exogait._drivers.rig import Rig
 from exogait._recordings.recording import Recording
 from exogait._signals import Sensors
 
-_TRUTH_COLUMNS = {"true_phase_left": nan, "true_phase_right": nan, "true_slope": nan, "true_mode": ""}
+_TRUTH_COLUMNS: dict[str, float | str] = {
+    "true_phase_left": nan,
+    "true_phase_right": nan,
+    "true_slope": nan,
+    "true_mode": "",
+}
 
 
 class Row(NamedTuple):

@@ -174,7 +174,7 @@ class Aligner:
 
     def _complete(self, patience_ns: int) -> list[Aligned]:
         leader, streams = self._leader, self._streams.values()
-        samples = []
+        samples: list[Aligned] = []
         while leader and leader.queue:
             stamp = leader.queue[0][0]
             if self._now is not None and stamp <= self._now:

@@ -68,7 +68,7 @@ class Loop(SingleThreadedExecutor):
         node, alarms = self._node, self._alarms
         inboxes = {inbox.subscription.handle.pointer: inbox for inbox in self._inboxes}
         guards = {guard.handle.pointer: guard for guard in node.guards}
-        entities = {  # in the order of a wait set's sizes
+        entities: dict[str, list[Any]] = {  # in the order of a wait set's sizes
             "subscription": list(node.subscriptions),
             "guard_condition": list(guards.values()),
             "timer": list(node.timers),

@@ -11,6 +11,7 @@ from threading import Thread
 
 import rclpy
 from rclpy.signals import SignalHandlerOptions
+from rclpy.utilities import try_shutdown
 
 from exogait._errors import ExogaitError
 from exogait_ros._base.discovery import limit_discovery
@@ -37,7 +38,7 @@ def run(make_node: Callable[[], Node]) -> None:
         print(f"{Path(sys.argv[0]).name}: {error}", file=sys.stderr)
         sys.exit(REFUSED)
     finally:
-        rclpy.try_shutdown()
+        try_shutdown()
 
 
 def _init() -> None:

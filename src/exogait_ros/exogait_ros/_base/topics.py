@@ -159,7 +159,7 @@ def _context(stamp_ns: int, numbers: tuple[Any, ...], texts: Texts) -> Context:
 
 _FEATURES = Layout(_CONTEXT, "lll", arrays="df")
 _in_order = lru_cache(maxsize=4)(lambda sensors: tuple(sorted(sensors)))
-_as_set = lru_cache(maxsize=4)(frozenset)
+_as_set: Callable[[Texts], Sensors] = lru_cache(maxsize=4)(frozenset)
 
 
 def _encode_features(stamp_ns: int, value: tuple[Sensors, Features]) -> bytes:

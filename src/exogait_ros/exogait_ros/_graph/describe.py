@@ -1,5 +1,6 @@
 """From launch arguments to processes. Whatever can be refused is refused here, before anything starts."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
@@ -26,7 +27,7 @@ class Graph:
     processes: tuple[Process, ...]
     viewers: tuple[Viewer, ...]
     params_file: str
-    environment: dict[str, str]
+    environment: Mapping[str, str]
 
 
 def describe(arguments: Arguments) -> Graph:

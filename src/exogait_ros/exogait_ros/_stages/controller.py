@@ -12,6 +12,8 @@ class TorqueSettings(ControllerSettings):
 
 
 def tunable_controller(node: Node) -> TorqueController:
+    settings: TorqueSettings
+
     def retune(changed: TorqueSettings) -> None:
         nonlocal settings
         controller.retune(
