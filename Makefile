@@ -4,16 +4,17 @@ IN_ENV := source ./env.sh &&
 .PHONY: setup demo test clean
 
 setup:
-	@scripts/setup.sh
+	@scripts/setup.sh all
 
-demo: setup
+# The demo does without torch, which is most of the download.
+demo:
+	@scripts/setup.sh
 	@mkdir -p out && rm -rf out/demo
 	@$(IN_ENV) python -m exogait_ros.up duration:=55 armed:=true compare:=tbe monitor:=true record:=out/demo
 	@$(IN_ENV) exogait report out/demo -o out/demo.html --title 'Simulated walker'
 
 # An installed ROS brings pytest plugins that the locked pytest cannot load.
-test:
-	@scripts/setup.sh test
+test: setup
 	$(IN_ENV) ruff check
 	$(IN_ENV) ruff format --check
 	$(IN_ENV) mypy src/exogait/exogait src/exogait_ros/exogait_ros launch/*.py

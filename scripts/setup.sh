@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Make .venv with the locked packages, and build the ROS packages into install/.
-# Usage: scripts/setup.sh [test]    `test` adds what training and the tests need.
+# Usage: scripts/setup.sh [all]    `all` adds what training and the tests need.
 set -eo pipefail
 cd "$(dirname "$0")/.."
 root=$(pwd -P)
@@ -103,7 +103,7 @@ install_locked run
 [ -n "$ros" ] || install_locked ros-wheels
 . "$venv/ros.sh"
 python -c 'import colcon_ros' 2>/dev/null || fail "needs colcon: apt install python3-colcon-common-extensions"
-if [ "${1:-}" = test ]; then install_locked test; fi
+if [ "${1:-}" = all ]; then install_locked test; fi
 
 echo "Building the ROS packages"
 quietly python -m colcon build --base-paths src --symlink-install --cmake-args "-DPython3_EXECUTABLE=$venv/bin/python"
