@@ -11,7 +11,7 @@ import json
 from functools import cache
 from itertools import combinations_with_replacement
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -147,7 +147,7 @@ def _match(motion: Motion, left: Floats, by_terrain: Floats, hint: Floats) -> tu
     rest = by_terrain @ (1, 1j)
     starts = np.arange(max(len(rate) // _PIECE_ROWS, 1)) * _PIECE_ROWS
 
-    def overlap(a: NDArray[np.complex128], b: NDArray[np.complex128]) -> NDArray[np.complex128]:
+    def overlap(a: NDArray[Any], b: NDArray[Any]) -> NDArray[Any]:
         return np.add.reduceat(a * b.conj(), starts, axis=-1)[..., None]
 
     by_known = (2 * overlap(measured, known) * _PITCHES.conj() - overlap(known, known)).real

@@ -14,6 +14,7 @@ from exogait._estimators.network import Network
 from exogait._estimators.phase_tracker import PhaseTracker
 from exogait._features.cnn_window import CnnWindow
 from exogait._signals import (
+    MODES,
     PLACEMENTS,
     WALKING_MODES,
     Features,
@@ -29,6 +30,7 @@ HIPS = ("hip_left", "hip_right")
 LEG_INPUTS = PLACEMENTS[:4]
 HIP_INPUTS = ("trunk", *HIPS)
 
+_RAMP_ASCENT = MODES.index("ramp_ascent")
 #: Below this chance that the wearer is walking, there is no phase.
 _LEAST_WALKING = 0.05
 #: Confidence is the chance of an error under this, in per cent of a stride.
@@ -44,7 +46,9 @@ class CnnOptions(Config):
     #: The time constant with which the mode follows the network.
     smoothing_s: float = Field(default=0.08, gt=0, le=5)
     #: The same for the slope, and for the choice between level ground and a ramp.
-    slope_smoothing_s: float = Field(default=0.1, gt=0, le=5)
+    slope_smoothing_s: float = Field(default=0.08, gt=0, le=5)
+    #: Taken off the log-odds of a ramp ascent. A brisk stride can pass for one, which would get more torque.
+    ramp_doubt: float = Field(default=0.0, ge=0, le=20)
     phase_smoothing_s: float = Field(default=0.05, gt=0, le=1)
 
 
@@ -78,7 +82,7 @@ class Cnn:
 
 class CnnClassifier:
     def __init__(self, network: Network, options: CnnOptions) -> None:
-        self._network, self._has_slope = network, options.slope
+        self._network, self._has_slope, self._ramp_doubt = network, options.slope, options.ramp_doubt
         self._filter = ModeFilter(options.smoothing_s, options.slope_smoothing_s)
 
     def reset(self) -> None:
@@ -90,6 +94,7 @@ class CnnClassifier:
             self.reset()
             return ModeEstimate()
         *logits, slope_rad = outputs
+        logits[_RAMP_ASCENT] -= self._ramp_doubt
         top = max(logits)
         odds = [exp(logit - top) for logit in logits]
         total = sum(odds)

@@ -20,6 +20,10 @@ from exogait._training.labels import true_phase
 from exogait._training.recipe import Job, Recipe
 from exogait._training.trial import Trial
 
+_STEPS: dict[tuple[str, ...], int] = {LEG_INPUTS: 5000, HIP_INPUTS: 3500}
+#: For data whose ramps run down to the gentlest, which are told from level ground only slowly and barely.
+_GRADED_RAMPS = CnnOptions(slope=True, slope_smoothing_s=1.0, ramp_doubt=2.5)
+
 
 def train(job: Job[CnnSettings]) -> Card:
     if not any(
@@ -32,8 +36,9 @@ def train(job: Job[CnnSettings]) -> Card:
     tracks = make_tracks(job.trials, card.sensors)
     net = GaitNet(card.sensors, {*card.modes, "stand"})
     settings = job.settings
+    steps = settings.steps or _STEPS[card.sensors]
     offset_legs = tuple(track.has_footswitch for track in tracks for _ in SIDES)
-    schedule = Schedule(settings.steps, settings.learning_rate, settings.weight_decay, job.seed, offset_legs)
+    schedule = Schedule(steps, settings.learning_rate, settings.weight_decay, job.seed, offset_legs)
     batches = make_batches(
         tracks, card.sensors, settings.augmentation, invent_stops="stand" not in card.modes
     )
@@ -58,7 +63,7 @@ def _new_card(trials: Sequence[Trial]) -> Card:
         rate_hz=RATE_HZ,
         modes=tuple(mode for mode in MODES if mode in labelled),
         origin=trials[0].origin,
-        settings=CnnOptions(slope=has_slope, slope_smoothing_s=1.0 if has_slope else 0.08).model_dump(),
+        settings=(_GRADED_RAMPS if has_slope else CnnOptions()).model_dump(),
     )
 
 
