@@ -40,7 +40,7 @@ def draw_figures(axes: Axes, walk: Walk) -> None:
     """The marker node's stick figure, at even times."""
     instants = np.linspace(START_S + 0.8, END_S - 0.8, FIGURES)
     rows = set(np.searchsorted(walk.time, instants).tolist())
-    pose, phase = Pose(walk.recording.sensors), PhaseEstimate(walk.lead.origin)
+    pose, phase = Pose(walk.recording.sensors), PhaseEstimate("heel_strike")
     for row, sample in enumerate(walk.recording.samples()):
         pose.step(sample)
         if row in rows:

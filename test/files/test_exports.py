@@ -284,6 +284,7 @@ def test_samples_that_share_a_stamp_are_spread_out(signals, imu, exogait, tmp_pa
         ),
         ("Fs: 100\ncount|ax|ay|az|gx|gy|gz", lambda s: [[*N[:-1], "Total"], s["g"], s["dps"]], "line 302"),
         ("time|ax|ay|az|gx|gy|gz", lambda s: [T, *[["(1)", *x[1:]] for x in s["g"].T], s["dps"]], "line 2"),
+        ("time|ax|ay|az|gx|gy|gz", lambda s: [N, T, s["g"], s["dps"]], "8 cells where the table has 7"),
         ("time (s)|ax|ay|az|gx|gy|gz", lambda s: [T / 1000, s["g"], s["dps"]], "outside the limits"),
     ],
 )

@@ -101,12 +101,18 @@ def test_first_rows_without_readings_are_kept(plain, tmp_path):
     assert len(recording.time) == 42 and np.isnan(recording.values[:2]).all()
 
 
+def test_a_table_of_silent_sensors_is_still_a_recording(tmp_path):
+    (tmp_path / "t.csv").write_text("time,hip_left_angle,true_mode\n0,,stand\n0.01,,stand\n")
+    assert read_recording(tmp_path / "t.csv").time.tolist() == [0, 0.01]
+
+
 BROKEN = {
     "empty": (lambda text: "", "is empty"),
     "blank": (lambda text: "\n \n", "is empty"),
     "header only": (lambda text: text.split("\n")[0], "no rows of numbers"),
     "cut off": (lambda text: text[:-200], r"line 41: \d+ cells .* cut off"),
     "rows run together": (lambda text: text.replace("\n0.05,", ",0.05,"), "line 6: .*run together"),
+    "bare decimal commas": (lambda text: text.replace(".", ","), "line 2: .*a cell holds the separator"),
     "a word for a number": (lambda text: text.replace("\n0.05,", "\nsoon,"), "line 7, column `time`: `soon`"),
     "an open quote": (lambda text: text.replace("\n0.05,", '\n"0.05,'), "line 7: a quotation mark"),
     "a misspelt axis": (lambda text: text.replace("shank_left_gyro_y", "gyro"), "lacks `shank_left_gyro_y`"),

@@ -6,7 +6,8 @@ from typing import Any
 import click
 import numpy as np
 
-from exogait._cli.export_options import PATH, ExportOptions, export_options
+from exogait._cli.export_options import ExportOptions, export_options
+from exogait._cli.options import PATH
 from exogait._errors import ExogaitError
 from exogait._files import whole_output
 from exogait._recordings.limits import CHUNK_ROWS, check_rows

@@ -1,11 +1,11 @@
 """The options with which `convert` and `inspect` open their files."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 import click
 
+from exogait._cli.options import PATH, together
 from exogait._config import read_config
 from exogait._drivers.rig import Rig
 from exogait._errors import ExogaitError
@@ -17,9 +17,8 @@ from exogait._recordings.units import Quantity, scaled_unit
 from exogait._signals import PLACEMENTS
 from exogait._text import nearest, quoted, snake_case
 
-PATH = click.Path(path_type=Path)
-
-_OPTIONS = (
+#: The command gets the fields of `ExportOptions` as keyword arguments.
+export_options = together(
     click.argument("files", nargs=-1, required=True, type=PATH, metavar="FILE..."),
     click.option(
         "--placement",
@@ -34,13 +33,6 @@ _OPTIONS = (
     click.option("--gyro-unit", metavar="UNIT", help='Such as rad/s, deg/s or "2000/32768 deg/s".'),
     click.option("--rig", type=PATH, metavar="FILE", help="The sensors to use, and their topics in a bag."),
 )
-
-
-def export_options(command: Callable[..., None]) -> Callable[..., None]:
-    """The command gets the fields of `ExportOptions` as keyword arguments."""
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
 
 
 @dataclass(frozen=True)

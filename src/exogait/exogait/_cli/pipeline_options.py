@@ -1,6 +1,5 @@
 """The options with which `run` and `report` set up the pipeline."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,6 +9,7 @@ import click
 from pydantic import ValidationError
 
 from exogait._calibration.frames import Calibration
+from exogait._cli.options import PATH, together
 from exogait._control.controller import ControllerSettings, TorqueController
 from exogait._control.profile import load_profile
 from exogait._drivers.rig import Rig
@@ -19,15 +19,14 @@ from exogait._pipeline import Estimation, Pipeline
 from exogait._safety.supervisor import Supervisor
 from exogait._signals import MODES, Sensors
 
-PATH = click.Path(path_type=Path)
-
 _SETTINGS = {
     "mode_override": ("--mode", click.Choice(("auto", *MODES), case_sensitive=False), "MODE"),
     "look_ahead_s": ("--look-ahead", float, "SECONDS"),
     "body_mass_kg": ("--body-mass", float, "KG"),
     "scale": ("--scale", float, "FACTOR"),
 }
-_OPTIONS = (
+#: The command gets the fields of `PipelineOptions` as keyword arguments.
+pipeline_options = together(
     click.option(
         "--estimator", default="cnn", show_default=True, metavar="NAME|FOLDER", help="See `exogait models`."
     ),
@@ -56,13 +55,6 @@ _OPTIONS = (
         for name, (flag, kind, metavar) in _SETTINGS.items()
     ),
 )
-
-
-def pipeline_options(command: Callable[..., None]) -> Callable[..., None]:
-    """The command gets the fields of `PipelineOptions` as keyword arguments."""
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ from typing import Any
 
 import click
 
-from exogait._cli.pipeline_options import PATH, PipelineOptions, pipeline_options
+from exogait._cli.options import PATH
+from exogait._cli.pipeline_options import PipelineOptions, pipeline_options
 from exogait._errors import ExogaitError
 from exogait._estimators.registry import load_estimator
 from exogait._files import whole_output

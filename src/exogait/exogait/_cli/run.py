@@ -8,7 +8,8 @@ from typing import Any
 import click
 import numpy as np
 
-from exogait._cli.pipeline_options import PATH, PipelineOptions, pipeline_options
+from exogait._cli.options import PATH
+from exogait._cli.pipeline_options import PipelineOptions, pipeline_options
 from exogait._estimators.registry import load_estimator
 from exogait._files import whole_output
 from exogait._recordings.read import read_chunks
@@ -41,7 +42,7 @@ class _Tally:
 
     def add(self, results: Columns) -> Columns:
         self._rows += len(results["time"])
-        self._assisted += np.count_nonzero(np.logical_or(results["torque_left"], results["torque_right"]))
+        self._assisted += int(np.logical_or(results["torque_left"], results["torque_right"]).sum())
         self._faults.update(" ".join(results["fault"]).split())
         return results
 

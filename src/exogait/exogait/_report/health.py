@@ -41,7 +41,7 @@ class Timing(NamedTuple):
 class Episodes(NamedTuple):
     """How often a fault or a warning stood."""
 
-    count: int
+    times: int
     rows: int
     first_row: int
 

@@ -113,12 +113,12 @@ def sawtooth(time: Floats, phase: Floats) -> tuple[Floats, Floats]:
 
 def draw_phase_error(figure: Figure, walk: Walk) -> None:
     for axes, side in zip(figure.subplots(2, sharex=True), SIDES, strict=True):
-        truth = walk.true_phase(side)
-        for i, run in enumerate(walk.runs if truth is not None else []):
+        truth = walk.recording.truth.get(f"true_phase_{side}", np.nan)
+        for i, run in enumerate(walk.runs):
             error = 100 * wrap_phase(walk.phase(run, side) - truth)
             axes.plot(walk.time, error, color=_RUN_COLOURS[i], linewidth=0.7, label=run.label, zorder=9 - i)
         axes.set(ylabel=f"{side} error, %", ylim=(-20, 20), xlim=(0, max(walk.time[-1], 1.0)))
-    _legend(figure.axes[0], max((axes.get_legend_handles_labels()[0] for axes in figure.axes), key=len))
+    _legend(figure.axes[0])
     axes.set_xlabel("time, s")
 
 
@@ -162,4 +162,4 @@ def draw_strides(figure: Figure, walk: Walk) -> None:
         top.set_title(spoken(mode))
         bottom.set(xlabel="% of stride", xlim=(0, 100))
     handles = [Patch(color=colour, label=side) for side, colour in SIDE_COLOURS.items()]
-    figure.legend(handles=handles, loc="outside upper right", ncols=2)
+    grid[0][-1].legend(handles=handles, loc="lower right", bbox_to_anchor=(1, 1.15), ncols=2, borderaxespad=0)

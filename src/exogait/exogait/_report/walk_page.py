@@ -120,7 +120,7 @@ def _faults(page: Page, walk: Walk) -> None:
         (
             kind,
             float(walk.time[found.first_row]),
-            found.count,
+            found.times,
             share(found.rows, len(walk.time)),
             describe(name),
         )

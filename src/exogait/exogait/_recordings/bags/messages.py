@@ -1,6 +1,7 @@
 """The message types and topic names of exogait's inputs, for machines without ROS."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
@@ -30,7 +31,7 @@ FORMAT_VERSION = 1
 def jazzy_types(definitions: Mapping[str, str] = INPUT_DEFINITIONS) -> Typestore:
     """The standard types of ROS 2 Jazzy, and further ones from the text of their .msg files."""
     types = get_typestore(Stores.ROS2_JAZZY)
-    parsed = {}
+    parsed: dict[str, Any] = {}
     for name, text in definitions.items():
         parsed |= get_types_from_msg(text, name)
     types.register(parsed)

@@ -48,8 +48,8 @@ class Assignment:
         self._add_single_columns()
         if not self._layout.imus and (not self.sources or any(header.imus for header in self._headers)):
             self._follow_headers(placements, anywhere)
-        for placement in PLACEMENTS:
-            self._check_halves({half: self.sources.get(f"{placement}_{half}") for half in _HALVES}, placement)
+        for name in PLACEMENTS:
+            self._check_halves({half: self.sources.get(f"{name}_{half}") for half in _HALVES}, name)
 
     def _follow_headers(self, placements: Sequence[str], anywhere: bool) -> None:
         found = [(header, imu) for header in self._headers for imu in _imus_of(header)]
@@ -72,7 +72,8 @@ class Assignment:
                 placement = free.pop(0)
                 self.stand_ins[placement] = imu.name or header.path.name
             if placement is None or not self._add(placement, header, imu, bool(placements)):
-                unused.append(quoted(imu.name or header.path.name))
+                file = f" in {header.path.name}" if imu.name and len(self._headers) > 1 else ""
+                unused.append(quoted(imu.name or header.path.name) + file)
             elif placement not in self.stand_ins and (len(found) > len(self._headers) or not placements):
                 self.notes.append(f"{quoted(imu.name or header.path.name)} taken as {placement}")
         if len(unused) == len(found) and (placements or not self.sources):

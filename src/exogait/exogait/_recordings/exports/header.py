@@ -43,6 +43,9 @@ class Header:
         self.names = [" ".join(filter(None, cells)) for cells in self._cells]
         self.labels = _with_file_quantity([read_label(cells) for cells in self._cells], table.path.stem)
         self.imus = _name_from_above(_pair(_triads(self.labels)), rows[:top])
+        if self.imus:  # data beyond the last name shows that the two do not line up
+            named = max(len(row) for row in table.heading[top:])
+            del self.names[named:], self._cells[named:]
         self.rate_hz = _stated_rate(table.heading)
 
     def column(self, wanted: int | str) -> int:

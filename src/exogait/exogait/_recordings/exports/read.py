@@ -40,6 +40,8 @@ def read_exports(
         for name, one in series.items()
     }
     rate_hz = 1 / typical_step(time)
+    if not rate_hz > 0:
+        raise ExogaitError(f"{tables[0].path} has readings of only one instant")
     units = _units(sources, values, rate_hz, notes)
     in_si = {name: rows * unit.to_si if (unit := units[name]) else rows for name, rows in values.items()}
     _check_gravity(sources, in_si, rate_hz, notes)

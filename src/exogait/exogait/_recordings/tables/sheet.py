@@ -59,7 +59,7 @@ class Sheet:
         count = f"{self.place(number)}: {len(cells)} cells where the table has {width} columns"
         if len(cells) < width and not ragged:
             raise ExogaitError(f"{count}; the file is cut off or damaged there")
-        if any(map(str.strip, cells[max(width, self.width) :])):
+        if any(map(str.strip, cells[max([width, *map(len, self.heading[-1:])]) :])):
             raise ExogaitError(f"{count}; two rows have run together, or a cell holds the separator")
         cells[:] = cells[:width] + [""] * (width - len(cells))
 
@@ -98,8 +98,9 @@ def _first_data_row(rows: list[list[str]]) -> int | None:
     """The first that is about as rich in numbers as most, or a sparser one that leads straight up to it."""
     values = [0 if is_comment(cells) else count_values(cells) for cells in rows]
     counts = sorted(count for count in values if count >= 2)
-    if not counts:
-        return None
+    if not counts:  # every sensor may be silent at first, which leaves only the time
+        timed = (i for i, cells in enumerate(rows) if values[i] and len(cells) == len(rows[-1]) > 1)
+        return next(timed, None) if values[-1] else None
     usual = counts[len(counts) * 4 // 5]
     first = next(i for i, count in enumerate(values) if 3 * count > 2 * usual)
     while first and _is_data_too(rows[first - 1], rows[first]):
