@@ -8,8 +8,8 @@ from exogait._control.controller import LegTorque
 _MEMORY_S = 2.0
 #: No verdict before the leg has been assisted for this long.
 _LEAST_S = 1.5
-#: The guard trips this far along the way from the curve's own opposing share to all of the work.
-_MARGIN = 0.6
+#: How far along the way from the curve's own opposing share to all of the work the guard trips, and clears.
+_TRIP, _CLEAR = 0.6, 0.4
 
 
 class OppositionGuard:
@@ -19,7 +19,8 @@ class OppositionGuard:
         self.reset()
 
     def reset(self) -> None:
-        self._assisted_s = self._excess_j = 0.0
+        self._assisted_s = self._opposed_j = self._expected_j = self._work_j = 0.0
+        self._tripped = False
 
     def step(self, desired: LegTorque, velocity: float, dt_s: float) -> bool:
         """Whether the leg is being opposed. Without a joint velocity there is no verdict."""
@@ -27,8 +28,11 @@ class OppositionGuard:
         if not desired.mode or not isfinite(power_w * desired.opposing_share):
             self.reset()
             return False
-        allowed = desired.opposing_share + _MARGIN * (1.0 - desired.opposing_share)
-        excess_w = max(0.0, -power_w) - allowed * abs(power_w)
-        self._excess_j = self._excess_j * exp(-dt_s / _MEMORY_S) + excess_w * dt_s
+        kept, work_j = exp(-dt_s / _MEMORY_S), abs(power_w) * dt_s
+        self._work_j = kept * self._work_j + work_j
+        self._opposed_j = kept * self._opposed_j + (power_w < 0.0) * work_j
+        self._expected_j = kept * self._expected_j + desired.opposing_share * work_j
         self._assisted_s += dt_s
-        return self._assisted_s > _LEAST_S and self._excess_j > 0.0
+        margin_j = (_CLEAR if self._tripped else _TRIP) * (self._work_j - self._expected_j)
+        self._tripped = self._assisted_s > _LEAST_S and self._opposed_j > self._expected_j + margin_j
+        return self._tripped

@@ -18,7 +18,7 @@ from exogait._safety.settings import SupervisorSettings
 from exogait._safety.supervisor import Command, Supervisor
 from exogait._signals import Context
 from exogait_ros._base import topics
-from exogait_ros._base.effort import BEAT_S, WATCHDOG, Actuators, outlast_the_terminal
+from exogait_ros._base.effort import BEAT_S, GRACE_S, WATCHDOG, Actuators, outlast_the_terminal
 from exogait_ros._base.node import Node
 from exogait_ros._base.process import run
 
@@ -90,9 +90,8 @@ class SafetySupervisor(Node):
 
     def _hear_watchdog(self, data: bytes) -> None:
         guarding = data[_CDR_HEADER_BYTES : _CDR_HEADER_BYTES + 1] == b"\x01"
-        self._watchdog_deadline = (
-            monotonic() + self._supervisor.settings.input_timeout_s if guarding else -inf
-        )
+        timeout_s = self._supervisor.settings.input_timeout_s + GRACE_S
+        self._watchdog_deadline = monotonic() + timeout_s if guarding else -inf
 
     def _check_deadlines(self) -> None:
         now = monotonic()

@@ -10,12 +10,10 @@ from exogait._safety.faults import describe
 from exogait._safety.settings import WatchdogSettings
 from exogait._safety.supervisor import Command
 from exogait_ros._base import topics
-from exogait_ros._base.effort import BEAT_S, WATCHDOG, Actuators, outlast_the_terminal
+from exogait_ros._base.effort import BEAT_S, GRACE_S, WATCHDOG, Actuators, outlast_the_terminal
 from exogait_ros._base.node import SENDING, Node
 from exogait_ros._base.process import run
 
-#: When the input stops, the supervisor is silent for its own time-out before it says so.
-_GRACE_S = 0.008
 _SILENT = "supervisor_silent"
 _ZERO = Command(nan, "fault", faults=(_SILENT,))
 
@@ -24,7 +22,7 @@ class SafetyWatchdog(Node):
     def __init__(self) -> None:
         super().__init__("safety_watchdog")
         outlast_the_terminal()
-        self._timeout_s = self.settings(WatchdogSettings).input_timeout_s + _GRACE_S
+        self._timeout_s = self.settings(WatchdogSettings).input_timeout_s + GRACE_S
         self._actuators = Actuators(self)
         self._heartbeat = self.create_publisher(Bool, WATCHDOG, SENDING)
         #: The supervisor's last command; None while it is silent.
