@@ -120,6 +120,11 @@ def _cpu_seconds(pid: int) -> dict[str, float]:
     return seconds
 
 
+def _stolen_s() -> float:
+    """Such time comes as pauses of every process at once, so it shows in the 99th percentile."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
 def _latency_figures(title: str, latencies_s: Floats, targets: bool) -> list[Figure]:
     lost = int(np.isnan(latencies_s).sum())
     if lost == len(latencies_s):
@@ -151,6 +156,7 @@ def main() -> None:
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     _refuse_a_busy_domain()
     results = {}
+    start, stolen_s = monotonic(), _stolen_s()
     for part in parts:
         print(f"Timing the {part}", file=sys.stderr)
         results[part] = (
@@ -159,6 +165,8 @@ def main() -> None:
     if "relay" in results and "graph" in results:
         ratio = results["graph"][0].value / results["relay"][0].value
         results["graph"].insert(1, Figure("Graph median over the relay's", ratio, "×", 1.5))
+    stolen = 100 * (_stolen_s() - stolen_s) / (monotonic() - start)
+    results["host"] = [Figure("Withheld by a virtual machine's host", stolen, "% of a core")]
     print(json.dumps([figure for figures in results.values() for figure in figures]))
 
 
