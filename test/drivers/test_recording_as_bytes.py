@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 import pyarrow.parquet as pq
+import pytest
 import yaml
 from drivers.wire import Streamer, hipnuc_91
 
@@ -42,8 +43,12 @@ def test_the_graph_follows_the_bytes_as_well_as_exogait_run_follows_the_table(ro
     run = [sys.executable, "-m", "exogait", "run", tmp_path / "walk.parquet", "-o", tmp_path / "out.parquet"]
     subprocess.run(run, check=True, capture_output=True)
     ros.wait_ready()
-    with Streamer({line: frames(name) for name, line in lines.items()}, stagger_s=0.0012):
+    with Streamer({line: frames(name) for name, line in lines.items()}, stagger_s=0.0012) as devices:
         ros.wait_until(lambda: len(samples) == ROWS, "every sample")
+    if devices.longest_pause_s > 0.06:  # the graph then rightly takes the sensors for missing
+        pytest.skip(
+            f"too busy to play the IMUs in real time: they paused for {devices.longest_pause_s:.2f} s"
+        )
 
     stamps_ns = np.array([heard.stamp_ns for heard in samples])
     scored = [heard for heard in phases if stamps_ns[WARM_UP_ROWS] <= heard.stamp_ns <= stamps_ns[-1]]

@@ -100,11 +100,15 @@ class Device(threading.Thread):
         super().__init__(daemon=True)
         self._burst = burst
         self._done = threading.Event()
+        #: Far above 16 ms, it shows that the machine could not run this thread in real time.
+        self.longest_pause_s = 0.0
 
     def run(self):
-        began = time.monotonic()
+        began = now = time.monotonic()
         while not self._done.wait(0.016):
-            self._burst(time.monotonic() - began)
+            before, now = now, time.monotonic()
+            self.longest_pause_s = max(self.longest_pause_s, now - before)
+            self._burst(now - began)
 
     def __enter__(self):
         self.start()
