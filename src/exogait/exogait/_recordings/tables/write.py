@@ -33,13 +33,16 @@ def _write_csv(path: Path, first: Columns, pieces: Iterable[Columns]) -> None:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(first)
         for piece in pieces:
-            writer.writerows(zip(*map(_as_text, piece.values()), strict=True))
+            writer.writerows(zip(*map(_as_cells, piece.values()), strict=True))
 
 
-def _as_text(column: NDArray[Any]) -> list[str]:
-    return (
-        np.where(np.isnan(column), "", column.astype(str)) if column.dtype.kind == "f" else column
-    ).tolist()
+def _as_cells(column: NDArray[Any]) -> list[Any]:
+    if column.dtype.kind != "f":
+        return column.tolist()
+    # Python prints doubles faster than numpy does, but would give singles eight needless digits.
+    cells = column.astype(object if column.dtype == np.float64 else str)
+    cells[np.isnan(column)] = ""
+    return cells.tolist()
 
 
 def _write_parquet(path: Path, first: Columns, pieces: Iterable[Columns]) -> None:
