@@ -108,7 +108,7 @@ def test_a_rigs_devices_and_topics_all_arrive_on_our_topics_in_si_units(ros, cab
 
 def test_the_rig_check_lists_each_sensor_and_fails_on_a_bad_one(ros, cables, tmp_path):
     good, in_g = cables("good"), cables("in_g")
-    ports = {"thigh_left": good.path, "thigh_right": in_g.path, "shank_left": tmp_path / "absent"}
+    ports = {"thigh_left": good.path, "trunk": in_g.path, "shank_left": tmp_path / "absent"}
     imus = {name: {"driver": "hipnuc", "port": str(port)} for name, port in ports.items()}
     rig = write_rig(tmp_path, imus=imus, encoders={"hip_left": {"topic": "/nobody"}})
     noise = np.random.default_rng(0).normal(0, 0.01, (1000, 3))
@@ -121,9 +121,9 @@ def test_the_rig_check_lists_each_sensor_and_fails_on_a_bad_one(ros, cables, tmp
         run = subprocess.run(command, env=ros.environment, capture_output=True, text=True, timeout=120)
     rows = {line.split()[0]: line.split() for line in run.stdout.splitlines() if line}
     assert float(rows["thigh_left"][2]) == pytest.approx(100, rel=0.1) and rows["thigh_left"][-1] == "ok"
-    assert rows["thigh_right:"][1] == "acc_scale:"
+    assert rows["trunk:"][1] == "acc_scale:"
     assert "no such port" in run.stdout and "nothing arrives from /nobody" in run.stdout
-    assert run.returncode == REFUSED and run.stderr.endswith("thigh_right, shank_left, hip_left\n")
+    assert run.returncode == REFUSED and run.stderr.endswith("shank_left, trunk, hip_left\n")
 
 
 def test_an_imu_driver_refuses_wrong_parameters_in_one_line(ros):
