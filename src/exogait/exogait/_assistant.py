@@ -14,7 +14,7 @@ from pydantic import ValidationError
 from exogait._calibration.frames import Calibration
 from exogait._config import ConfigT
 from exogait._control.controller import ControllerSettings, TorqueController
-from exogait._control.profile import load_profile
+from exogait._control.registry import load_source
 from exogait._errors import ExogaitError
 from exogait._estimators.registry import load_estimator
 from exogait._pipeline import Estimation, Pipeline
@@ -80,7 +80,7 @@ class Assistant:
         known = None if calibration is None else Calibration.load(Path(calibration))
         self._pipeline = Pipeline(
             Estimation(load_estimator(str(estimator), names), names, known),
-            TorqueController(load_profile(str(profile)), _pick(ControllerSettings, settings)),
+            TorqueController(load_source(str(profile)), _pick(ControllerSettings, settings)),
             Supervisor(_pick(SupervisorSettings, settings)),
         )
 

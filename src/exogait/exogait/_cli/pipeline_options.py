@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from exogait._calibration.frames import Calibration
 from exogait._cli.options import PATH, together
 from exogait._control.controller import ControllerSettings, TorqueController
-from exogait._control.profile import load_profile
+from exogait._control.registry import load_source
 from exogait._drivers.rig import Rig
 from exogait._errors import ExogaitError
 from exogait._estimators.contract import Estimator
@@ -82,7 +82,7 @@ class PipelineOptions:
 
     def armed_pipeline(self, estimator: Estimator, sensors: Sensors) -> Pipeline:
         calibration = Calibration.load(self.calibration) if self.calibration else None
-        controller = TorqueController(load_profile(self.profile_name), self._settings())
+        controller = TorqueController(load_source(self.profile_name), self._settings())
         return Pipeline(Estimation(estimator, sensors, calibration), controller, Supervisor(armed=True))
 
     def _settings(self) -> ControllerSettings:

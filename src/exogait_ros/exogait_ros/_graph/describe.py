@@ -8,7 +8,7 @@ from pathlib import Path
 import yaml
 
 from exogait._calibration.frames import Calibration
-from exogait._control.profile import load_profile
+from exogait._control.registry import load_source
 from exogait._drivers.rig import Rig
 from exogait._errors import ExogaitError
 from exogait._estimators.registry import is_angle_system, load_estimator
@@ -102,7 +102,7 @@ def _profile(arguments: Arguments, rig: Rig | None) -> dict[str, str]:
     name = arguments.profile or (rig.joint if rig else "")
     if not name:
         return {}
-    joint = load_profile(name).joint
+    joint = load_source(name).joint
     if rig and joint != rig.joint:
         raise ExogaitError(f"the profile `{name}` is for the {joint}, but the rig assists the {rig.joint}")
     return {"profile": name}

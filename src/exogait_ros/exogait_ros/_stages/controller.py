@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from exogait._control.controller import ControllerSettings, TorqueController
-from exogait._control.profile import load_profile
+from exogait._control.registry import load_source
 from exogait_ros._base.node import Node
 
 
@@ -17,10 +17,10 @@ def tunable_controller(node: Node) -> TorqueController:
     def retune(changed: TorqueSettings) -> None:
         nonlocal settings
         controller.retune(
-            load_profile(changed.profile) if changed.profile != settings.profile else None, changed
+            load_source(changed.profile) if changed.profile != settings.profile else None, changed
         )
         settings = changed
 
     settings = node.settings(TorqueSettings, on_change=retune)
-    controller = TorqueController(load_profile(settings.profile), settings)
+    controller = TorqueController(load_source(settings.profile), settings)
     return controller
