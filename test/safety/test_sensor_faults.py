@@ -144,6 +144,11 @@ def test_a_failed_hip_encoder_is_dropped(data, name, change):
     assert named(health(changed(recording, "hip_left", change))) == {f"{name}:hip_left"}
 
 
+def test_an_accelerometer_in_g_is_named_as_such_on_a_leg_at_rest():
+    standing = with_imu_fault(simulate(2.0, script=(Bout("stand", 5.0),)), "acc in g", ["shank_left"], 0.0)
+    assert named(health(standing)) == {"acc_scale:shank_left"}
+
+
 def test_an_imu_that_repeats_its_readings_at_a_low_rate_is_dropped(walk):
     slow = changed(walk, "shank_left", lambda rows: np.repeat(rows[::10], 10, axis=0))
     assert named(health(slow)) == {"low_rate:shank_left"}

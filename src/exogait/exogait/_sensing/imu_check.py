@@ -88,7 +88,7 @@ class ImuCheck:
         self._acc += (min(acc, 120.0) - self._acc) * dt_s / _MEAN_S
         self.warning = self._warning(time, reading, before, dt_s)
         noisy = self._is_noise(time, gyro, dt_s)
-        unturned = self._on_leg and speed < _UNTURNED
+        unturned = self._on_leg and speed < _UNTURNED and _ACC_RANGE[0] < acc < _ACC_RANGE[1]
         dead = self._unturned.add((abs(acc - self._acc) > _SHAKEN) * dt_s - 0.1 * dt_s if unturned else -1.0)
         if self._gyro_square > self._max_gyro_square or dead:
             return "gyro_scale"

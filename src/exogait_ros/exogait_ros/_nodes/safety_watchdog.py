@@ -56,7 +56,8 @@ class SafetyWatchdog(Node):
         if last and "shutdown" not in last.faults:
             self._beat()
             self.publish_diagnostics()
-            self.get_logger().error(describe(_SILENT))
+            if "stale_input" not in last.faults:  # or a busy computer fills the log while the graph starts
+                self.get_logger().error(describe(_SILENT))
 
 
 def main() -> None:
