@@ -9,7 +9,7 @@ class CnnSettings(Config):
     steps: int | None = Field(
         default=None, ge=1, le=1_000_000, description="Batches; 5000 for leg IMUs and 3500 for hip encoders"
     )
-    adapt_steps: int = Field(default=400, ge=1, le=1_000_000, description="Batches, when adapting a model")
+    adapt_steps: int = Field(default=300, ge=1, le=1_000_000, description="Batches, when adapting a model")
     learning_rate: float = Field(
         default=0.003, gt=0, le=0.1, description="At its peak; a sixteenth when adapting"
     )

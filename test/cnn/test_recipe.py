@@ -1,0 +1,115 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import torch
+
+from exogait._calibration.walking import calibrate_walking
+from exogait._errors import ExogaitError
+from exogait._estimators.cnn import HIP_INPUTS, LEG_INPUTS, MODE_FILE, PHASE_FILE
+from exogait._estimators.network import Network
+from exogait._estimators.registry import MODELS, load_estimator
+from exogait._features.cnn_window import ROWS, CnnWindow, channel_count
+from exogait._pipeline import Estimation
+from exogait._signals import MODES, wrap_phase
+from exogait._simulation.script import STEADY
+from exogait._simulation.walker import simulate
+from exogait._training.cnn import fit
+from exogait._training.cnn.batches import make_batches
+from exogait._training.cnn.model import OUTPUT_EVERY, SLOPE_UNIT_RAD, GaitNet
+from exogait._training.cnn.onnx_files import read_network, write_mode_network, write_phase_network
+from exogait._training.cnn.tracks import make_tracks
+from exogait._training.config import TrainingConfig
+from exogait._training.train import train_model
+from exogait._training.trial import Trial
+
+
+@pytest.fixture(scope="module")
+def trial():
+    torch.set_num_threads(1)
+    return Trial("simulated", "a", "level", simulate(19, script=STEADY, random_mounting=True), "heel_strike")
+
+
+def phase_errors(model, recording):
+    estimator = load_estimator(str(model), recording.sensors)
+    estimation = Estimation(estimator, recording.sensors, calibrate_walking(recording))
+    phase = np.array([estimation.step(sample).phase.legs[0].phase for sample in recording.samples()])
+    return wrap_phase(phase - recording.truth["true_phase_left"])[300:]
+
+
+@pytest.mark.parametrize("inputs", [LEG_INPUTS, HIP_INPUTS])
+def test_the_files_compute_on_one_window_what_training_does_on_a_crop(inputs, tmp_path):
+    torch.manual_seed(0)
+    net = GaitNet(inputs, MODES[:-1]).requires_grad_(False)
+    torch.nn.init.normal_(net.phase_heads.weight, std=0.1)
+    write_mode_network(net, tmp_path)
+    write_phase_network(net, tmp_path)
+    crop = 2 * torch.randn(1, ROWS + 5 * OUTPUT_EVERY, channel_count(inputs))
+    logits, slope, legs = (each[0, -1] for each in net(crop))
+    window = crop[0, -ROWS:].numpy().ravel()
+    close = {"rtol": 1e-3, "atol": 1e-3}
+    np.testing.assert_allclose(
+        Network(tmp_path / MODE_FILE)(window)[0][0], [*logits, slope * SLOPE_UNIT_RAD], **close
+    )
+    np.testing.assert_allclose(
+        Network(tmp_path / PHASE_FILE)(window, logits.softmax(0)[None].numpy())[0][0], legs.flatten(), **close
+    )
+    classifier, regressor = (read_network(tmp_path / file, inputs) for file in (MODE_FILE, PHASE_FILE))
+    np.testing.assert_allclose(
+        regressor(crop, classifier(crop).mode_logits).legs[0, -1].detach(), legs, **close
+    )
+
+
+def test_training_sees_the_window_that_the_nodes_compute(trial):
+    recording = trial.recording
+    window, calibration = CnnWindow(LEG_INPUTS, recording.sensors), calibrate_walking(recording)
+    live = np.array([window.step(sample, calibration) for sample in recording.samples()][256:])
+    inputs, crops = make_batches(make_tracks([trial], LEG_INPUTS), LEG_INPUTS, 0.0)(np.random.default_rng(0))
+    whole = (inputs[:, :ROWS, 6::7] == 1).all(axis=(1, 2)) & (crops.leg[:, 0] == 0)
+    assert whole.any()
+    for crop, phase in zip(inputs[whole, :ROWS], crops.phase[whole, 0, 0, 0], strict=True):
+        distance = np.linalg.norm(live - crop.ravel(), axis=1)
+        assert distance.min() < 0.15 * np.linalg.norm(crop)
+        assert abs(wrap_phase(recording.truth["true_phase_left"][256 + distance.argmin()] - phase)) < 0.015
+
+
+def test_an_interrupted_training_ends_as_an_unbroken_one_does(trial, tmp_path, monkeypatch):
+    monkeypatch.setattr(fit, "_CHECKPOINT_EVERY", 3)
+    config = TrainingConfig(settings={"cnn": {"steps": 6}})
+    train_model([trial], config, tmp_path / "unbroken")
+
+    def interrupt(task, done, total):
+        if done == 5:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        train_model([trial], config, tmp_path / "resumed", progress=interrupt)
+    steps = []
+    train_model([trial], config, tmp_path / "resumed", progress=lambda task, done, total: steps.append(done))
+    assert steps == [4, 5, 6]
+    assert (tmp_path / "resumed" / PHASE_FILE).read_bytes() == (
+        tmp_path / "unbroken" / PHASE_FILE
+    ).read_bytes()
+
+
+def test_strides_without_mode_labels_train_a_model_of_level_walking(trial, tmp_path):
+    truth = {name: column for name, column in trial.recording.truth.items() if "phase" in name}
+    unnamed = replace(trial, recording=replace(trial.recording, truth=truth))
+    card = train_model([unnamed], TrainingConfig(settings={"cnn": {"steps": 60}}), tmp_path / "model")
+    assert card.modes == ("level_walk",)
+    assert np.abs(phase_errors(tmp_path / "model", trial.recording)).mean() < 0.06
+
+
+def test_adapting_learns_the_wearers_timing_and_keeps_the_modes(trial, tmp_path, caplog):
+    truth = {name: (column - 0.06) % 1 for name, column in trial.recording.truth.items() if "phase" in name}
+    late = replace(trial.recording, truth=truth)
+    config = TrainingConfig(settings={"cnn": {"adapt_steps": 80}})
+    train_model([replace(trial, recording=late)], config, tmp_path / "own", start=MODELS / "cnn-leg")
+    assert "behind the model" in caplog.text
+    assert phase_errors("cnn", late).mean() > 0.04 > 0.02 > abs(phase_errors(tmp_path / "own", late).mean())
+    assert (tmp_path / "own" / MODE_FILE).read_bytes() == (MODELS / "cnn-leg" / MODE_FILE).read_bytes()
+
+
+def test_adapting_to_labels_of_another_origin_is_refused(trial, tmp_path):
+    with pytest.raises(ExogaitError, match="peak_hip_extension.*heel_strike"):
+        train_model([trial], TrainingConfig(), tmp_path / "own", start=MODELS / "cnn-hip")
