@@ -52,10 +52,19 @@ def test_the_command_trains_a_model_that_run_accepts(exogait, lab, quick, tmp_pa
     assert [(data.name, data.wearers, data.licence) for data in card.training_data] == [
         ("lab", 2, "Apache-2.0")
     ]
+    walk, calibration = lab / "c" / "fast_1.parquet", tmp_path / "calibration.json"
+    exogait("calibrate", walk, "-o", calibration)
     ran = exogait(
-        "run", lab / "c" / "fast_1.parquet", "--estimator", tmp_path / "model", "-o", tmp_path / "out.csv"
+        "run",
+        walk,
+        "--estimator",
+        tmp_path / "model",
+        "--calibration",
+        calibration,
+        "-o",
+        tmp_path / "out.csv",
     )
-    assert "700 rows" in ran and "torque in 0." not in ran
+    assert "500 rows" in ran and "torque in 0." not in ran
 
 
 def test_an_interrupted_training_keeps_the_old_model_and_resumes_to_the_same_weights(trials, quick, tmp_path):

@@ -145,7 +145,7 @@ def recording_features(
 
 
 def _unbroken(time: Floats, values: Floats) -> Iterator[tuple[int, int]]:
-    known = np.isfinite(values).all(axis=1)
+    known = np.isfinite(values.sum(axis=1))
     steps = np.diff(time)
     joined = known[1:] & known[:-1] & (steps > 0) & (steps <= LONGEST_GAP_S)
     bounds = [0, *(np.flatnonzero(~joined) + 1).tolist(), len(time)]

@@ -111,7 +111,9 @@ def _fit_network(job: Job[NetworkSettings], examples: Examples, path: Path) -> N
     scale = standardise(examples.labels)
     scaled = Examples(examples.features, scale(examples.labels), torch.zeros_like(examples.held_out))
     build = partial(_network, job.system, rows)
-    network = fit(job, path.stem, build, scaled, Method(nn.functional.l1_loss), job.settings)
+    network = fit(
+        job, path.stem, build, scaled, Method(nn.functional.l1_loss, low_precision=True), job.settings
+    )
     in_radians = Affine(1 / scale.factor, -scale.offset / scale.factor)
     export(nn.Sequential(network, in_radians), examples.features.shape[1], path, half=True)
 

@@ -1,6 +1,5 @@
 """Layers that several networks share, and writing a network as ONNX."""
 
-import io
 import warnings
 from itertools import pairwise
 from pathlib import Path
@@ -34,23 +33,22 @@ def dense(sizes: list[int], activation: type[nn.Module], dropout: float = 0.0) -
     layers: list[nn.Module] = []
     for inputs, outputs in pairwise(sizes[:-1]):
         layers += [nn.Linear(inputs, outputs), activation(), *([nn.Dropout(dropout)] if dropout else [])]
-    return nn.Sequential(*layers, nn.Linear(*sizes[-2:]))
+    return nn.Sequential(*layers, nn.Linear(sizes[-2], sizes[-1]))
 
 
 def export(network: nn.Module, features: int, path: Path, *, half: bool = False) -> None:
     """For a batch of one. `half` stores the weights in 16 bits; they are widened when the file is loaded."""
-    file = io.BytesIO()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the tracer warns of batch sizes that never vary here
         torch.onnx.export(
             network.eval(),
             (torch.zeros(1, features),),
-            file,
+            str(path),
             input_names=["window"],
             opset_version=17,
             dynamo=False,
         )
-    model = onnx.load_from_string(file.getvalue())
+    model = onnx.load(path)
     for weights in model.graph.initializer if half else ():
         values = onnx.numpy_helper.to_array(weights)
         if values.dtype == np.float32 and values.size > 1000:

@@ -91,7 +91,7 @@ class MultiRateCnn(nn.Module):
             joint += [nn.Conv2d(channels, _KERNELS, (1, tang.FEATURES)), nn.LeakyReLU(0.01)]
             size = _KERNELS * sum(self.rows)
         self.output = nn.Sequential(*joint, nn.Flatten(), nn.Linear(size, 4))
-        self.to(memory_format=torch.channels_last)
+        self.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
 
     def forward(self, window: torch.Tensor) -> torch.Tensor:
         maps = window.reshape(-1, 1, sum(self.rows), tang.FEATURES).split(self.rows, dim=2)
