@@ -111,5 +111,5 @@ def test_adapting_learns_the_wearers_timing_and_keeps_the_modes(trial, tmp_path,
 
 
 def test_adapting_to_labels_of_another_origin_is_refused(trial, tmp_path):
-    with pytest.raises(ExogaitError, match="peak_hip_extension.*heel_strike"):
+    with pytest.raises(ExogaitError, match=r"peak_hip_extension.*heel_strike"):
         train_model([trial], TrainingConfig(), tmp_path / "own", start=MODELS / "cnn-hip")

@@ -22,7 +22,9 @@ class Estimate(NamedTuple):
 class Estimation:
     """Window, mode and phase."""
 
-    def __init__(self, estimator: Estimator, sensors: Sensors, calibration: Calibration | None = None) -> None:
+    def __init__(
+        self, estimator: Estimator, sensors: Sensors, calibration: Calibration | None = None
+    ) -> None:
         self.input = InputStage(estimator, sensors, calibration)
         self._classifier = estimator.classifier()
         self._regressor = estimator.regressor()
