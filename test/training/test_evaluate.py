@@ -30,7 +30,7 @@ def test_the_measures_are_those_of_the_independent_scorer(exogait, data, tmp_pat
         pytest.skip("needs score.py beside the data folder")
     recording = tmp_path / file
     recording.parent.mkdir(parents=True)
-    pandas.read_parquet(data / file).head(1500).to_parquet(recording)
+    pandas.read_parquet(data / file).tail(1500).to_parquet(recording)
     exogait("calibrate", recording, "-o", tmp_path / "calibration.json")
     exogait("run", recording, "--calibration", tmp_path / "calibration.json", "-o", tmp_path / "out.parquet")
     tables = [pandas.read_parquet(path) for path in (recording, tmp_path / "out.parquet")]
