@@ -74,7 +74,9 @@ install_locked() {
         sed -i '/^numpy==/d' "$wanted"
         "$python" -c 'import numpy; print(f"numpy=={numpy.__version__}")' >>"$wanted"
     fi
-    quietly "$venv/bin/python" -m pip install -r "$wanted"
+    quietly "$venv/bin/python" -m pip install --no-compile -r "$wanted"
+    # pip would compile on one core, and the packages' own tests too.
+    "$venv/bin/python" -m compileall -qq -j 0 -x '/site-packages/.*/tests/' "$venv/lib" >/dev/null 2>&1 || true
     if [ "$1" = ros-wheels ]; then repair_cmake_paths; fi
     cp "$lock" "$stamp"
 }

@@ -4,8 +4,10 @@ import json
 import subprocess
 import sys
 
+from std_msgs.msg import Float64MultiArray
+
 from exogait._bench.measures import Figure
-from exogait_ros._graph.process import Process
+from exogait_ros._base import topics
 
 
 def bench(ros, *words):
@@ -19,7 +21,8 @@ def test_a_figure_is_judged_by_its_target():
     assert Figure("", 1, "").met is None
 
 
-def test_the_benchmark_sets_the_product_beside_its_baselines(ros, tmp_path):
+def test_the_benchmark_sets_the_product_beside_its_baselines_unheard_by_a_robot(ros, tmp_path):
+    overheard = [ros.listen(topics.IMU["thigh_left"]), ros.listen("effort_commands", Float64MultiArray)]
     result = bench(ros, "step", "run", "relay", "graph", "-o", tmp_path / "figures.json")
     assert result.returncode == 0, result.stderr
     figures = {
@@ -33,11 +36,4 @@ def test_the_benchmark_sets_the_product_beside_its_baselines(ros, tmp_path):
     assert figures["Graph: nodes that load torch"] == 0
     assert 20 < figures["phase_regressor memory"] < 150
     assert 20 < figures["Memory for ten times the input"] < 1000
-
-
-def test_the_benchmark_keeps_away_from_a_running_graph(ros):
-    ros.start(Process("torque_controller"))
-    ros.wait_until(lambda: "torque_controller" in ros.node.get_node_names())
-    result = bench(ros, "fused")
-    assert result.returncode == 1
-    assert "set another ROS_DOMAIN_ID" in result.stderr
+    assert overheard == [[], []]

@@ -4,6 +4,8 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from exogait._calibration.frames import Calibration
+from exogait._calibration.walking import calibrate_walking
 from exogait._recordings.recording import Recording
 from exogait._signals import PLACEMENTS
 from exogait._simulation.script import STEADY
@@ -11,8 +13,8 @@ from exogait._simulation.walker import simulate
 
 RATE_HZ = 200.0
 IMUS = PLACEMENTS[:4]
-#: Long enough to calibrate and to fade in, so that what is timed is assisted walking.
-WARM_UP_S = 12.0
+#: Long enough to fill the window and to fade in, so that what is timed is assisted walking.
+WARM_UP_S = 3.0
 
 
 class Figure(NamedTuple):
@@ -32,6 +34,10 @@ class Figure(NamedTuple):
 
 def steady_walk(seconds: float, rate_hz: float = RATE_HZ) -> Recording:
     return simulate(seconds, rate_hz, script=STEADY).only(frozenset(IMUS))
+
+
+def walkers_calibration() -> Calibration:
+    return calibrate_walking(steady_walk(12.0, 100.0))
 
 
 def peak_memory_mb(pid: int) -> float:

@@ -7,7 +7,7 @@ from time import perf_counter
 
 import numpy as np
 
-from exogait._bench.measures import RATE_HZ, WARM_UP_S, Figure, steady_walk
+from exogait._bench.measures import RATE_HZ, WARM_UP_S, Figure, steady_walk, walkers_calibration
 from exogait._control.controller import TorqueController
 from exogait._control.profile import load_profile
 from exogait._estimators.registry import load_estimator
@@ -20,7 +20,7 @@ _BLOCK = 200
 
 def measure_step(estimator: str, seconds: float) -> list[Figure]:
     walk = steady_walk(WARM_UP_S + seconds)
-    estimation = Estimation(load_estimator(estimator, walk.sensors), walk.sensors)
+    estimation = Estimation(load_estimator(estimator, walk.sensors), walk.sensors, walkers_calibration())
     pipeline = Pipeline(estimation, TorqueController(load_profile("hip")), Supervisor(armed=True))
     samples = walk.samples()
     for sample in islice(samples, round(WARM_UP_S * RATE_HZ)):

@@ -10,29 +10,32 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from time import monotonic
 
 import numpy as np
 import rclpy
 from rclpy.signals import SignalHandlerOptions
 
-from exogait._bench.measures import IMUS, WARM_UP_S, Figure, peak_memory_mb
+from exogait._bench.measures import IMUS, WARM_UP_S, Figure, peak_memory_mb, walkers_calibration
 from exogait._errors import ExogaitError
 from exogait._signals import Floats
 from exogait_ros._base import topics
 from exogait_ros._base.discovery import OPT_IN, limit_discovery
-from exogait_ros._base.node import NAMESPACE
 from exogait_ros._bench.probe import Probe
 from exogait_ros._graph.arguments import Arguments
-from exogait_ros._graph.describe import Graph, describe
+from exogait_ros._graph.describe import describe
 from exogait_ros._graph.launcher import Children, running
 
 #: Between the IMU and `torque`: window, mode, phase, controller and supervisor.
 _NODES_ON_PATH = 5
-_RELAY_WARM_UP_S = 2.0
+_RELAY_WARM_UP_S = 1.0
 _SETTLE_S = 0.5
 #: A thread that is not DDS's counts as computing when it takes this share of a core.
 _COMPUTING = 0.005
+#: The benchmark arms a supervisor and sends made-up walking, which a running robot must never hear.
+_APART = {"__ns": f"/exogait_bench_{os.getpid()}", "/diagnostics": "diagnostics"}
+_ROS_ARGUMENTS = ["--ros-args", *(word for old, new in _APART.items() for word in ("-r", f"{old}:={new}"))]
 
 
 def measure_relay(seconds: float) -> list[Figure]:
@@ -42,7 +45,7 @@ def measure_relay(seconds: float) -> list[Figure]:
         stack.callback(probe.destroy_node)
         children = {}
         for hop in pairwise(names):
-            command = [sys.executable, "-m", "exogait_ros._bench.relay", *hop]
+            command = [sys.executable, "-m", "exogait_ros._bench.relay", *hop, *_ROS_ARGUMENTS]
             children[hop[1]] = child = stack.enter_context(subprocess.Popen(command))
             stack.callback(child.kill)
         probe.wait(lambda: all(map(probe.count_subscribers, names)), "the relay")
@@ -75,23 +78,27 @@ def measure_graph(estimator: str, seconds: float, fused: bool) -> list[Figure]:
 
 @contextmanager
 def _graph(estimator: str, fused: bool, seconds: float) -> Iterator[tuple[Probe, Children, float]]:
-    graph = _with_sensors(describe(Arguments(source="topics", estimator=estimator, fused=fused, armed=True)))
-    probe = Probe(IMUS, topics.TORQUE, WARM_UP_S + seconds)
-    start = monotonic()
-    with running(graph, output=sys.stderr.buffer) as children:
-        probe.wait(lambda: probe.ready_nodes() >= children.keys(), "the nodes")
-        yield probe, children, monotonic() - start
-    probe.destroy_node()
-
-
-def _with_sensors(graph: Graph) -> Graph:
-    """As a rig file would."""
-    sensors = {"sensors": " ".join(IMUS)}
-    processes = (
-        replace(one, parameters={**one.parameters, **sensors}) if "sensors" in one.parameters else one
-        for one in graph.processes
-    )
-    return replace(graph, processes=tuple(processes))
+    with TemporaryDirectory() as folder:
+        rig, calibration = Path(folder, "rig.json"), Path(folder, "calibration.json")
+        rig.write_text(json.dumps({"joint": "hip", "imus": {placement: {} for placement in IMUS}}))
+        walkers_calibration().save(calibration)
+        graph = describe(
+            Arguments(
+                source="topics",
+                estimator=estimator,
+                rig=str(rig),
+                calibration=str(calibration),
+                fused=fused,
+                armed=True,
+            )
+        )
+        graph = replace(graph, processes=tuple(replace(one, remappings=_APART) for one in graph.processes))
+        probe = Probe(IMUS, topics.TORQUE, WARM_UP_S + seconds)
+        start = monotonic()
+        with running(graph, output=sys.stderr.buffer) as children:
+            probe.wait(lambda: probe.ready_nodes() >= children.keys(), "the nodes")
+            yield probe, children, monotonic() - start
+        probe.destroy_node()
 
 
 def _play(
@@ -137,24 +144,12 @@ def _latency_figures(title: str, latencies_s: Floats, targets: bool) -> list[Fig
     ]
 
 
-def _refuse_a_busy_domain() -> None:
-    """The benchmark arms a supervisor and sends made-up walking, which a robot must never hear."""
-    probe = Probe((), topics.TORQUE, 1.0)
-    probe.idle(1.0)
-    others = [name for name, namespace in probe.get_node_names_and_namespaces() if namespace == NAMESPACE]
-    listeners = probe.count_subscribers("effort_commands")
-    probe.destroy_node()
-    if len(others) > 1 or listeners:
-        raise ExogaitError("exogait, or something that it drives, is running; set another ROS_DOMAIN_ID")
-
-
 def main() -> None:
     estimator, seconds, parts = sys.argv[1], float(sys.argv[2]), sys.argv[3:]
     os.environ[OPT_IN] = "localhost"
     os.environ.pop("ROS_STATIC_PEERS", None)
     limit_discovery()
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    _refuse_a_busy_domain()
+    rclpy.init(args=_ROS_ARGUMENTS, signal_handler_options=SignalHandlerOptions.NO)
     results = {}
     start, stolen_s = monotonic(), _stolen_s()
     for part in parts:

@@ -7,12 +7,12 @@ import rclpy
 from rclpy.executors import ExternalShutdownException
 from sensor_msgs.msg import Imu
 
-from exogait_ros._base.node import HEARING, NAMESPACE, SENDING
+from exogait_ros._base.node import HEARING, SENDING
 
 if __name__ == "__main__":
     source, destination = sys.argv[1:3]
     rclpy.init()
-    node = rclpy.create_node(f"relay_to_{destination}", namespace=NAMESPACE)
+    node = rclpy.create_node(f"relay_to_{destination}")
     publisher = node.create_publisher(Imu, destination, SENDING)
     node.create_subscription(Imu, source, lambda message: publisher.publish(message), HEARING)
     with suppress(KeyboardInterrupt, ExternalShutdownException):
