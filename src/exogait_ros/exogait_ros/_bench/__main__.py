@@ -47,7 +47,7 @@ def measure_relay(seconds: float) -> list[Figure]:
         for hop in pairwise(names):
             command = [sys.executable, "-m", "exogait_ros._bench.relay", *hop, *_ROS_ARGUMENTS]
             children[hop[1]] = child = stack.enter_context(subprocess.Popen(command))
-            stack.callback(child.kill)
+            stack.callback(child.terminate)
         probe.wait(lambda: all(map(probe.count_subscribers, names)), "the relay")
         latencies_s, loads = _play(probe, children, _RELAY_WARM_UP_S, seconds)
     total = Figure("Relay CPU in all", 100 * sum(map(sum, loads.values())), "% of a core")
