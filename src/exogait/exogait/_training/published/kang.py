@@ -47,6 +47,7 @@ class HipCnn(nn.Module):
         """Nothing stands between the convolutions, so their kernels are merged: the same sum, and faster."""
         rows = self.normalise(window.reshape(len(window), -1, _CHANNELS).transpose(1, 2).contiguous())
         kernel = nn.functional.conv_transpose1d(self.second.weight, self.first.weight)
+        assert self.first.bias is not None and self.second.bias is not None
         bias = self.second.weight.sum(dim=2) @ self.first.bias + self.second.bias
         return self.head(nn.functional.linear(rows.flatten(1), kernel.flatten(1), bias))
 
