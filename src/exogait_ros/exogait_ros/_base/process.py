@@ -19,6 +19,8 @@ from exogait_ros._base.node import Node
 from exogait_ros._base.parameters import refuse_misspelt
 from exogait_ros._graph.process import REFUSED
 
+_ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
 
 def run(make_node: Callable[[], Node]) -> None:
     """Run a node until a signal or `node.loop.stop()`. An `ExogaitError` ends it with one line."""
@@ -39,6 +41,8 @@ def run(make_node: Callable[[], Node]) -> None:
         sys.exit(REFUSED)
     finally:
         try_shutdown()
+        for number in _ENDING_SIGNALS:  # Ctrl-C can come twice: from the terminal and from the launcher
+            signal.signal(number, signal.SIG_IGN)
 
 
 def _init() -> None:
@@ -61,7 +65,7 @@ def _catch_signals() -> int:
     reading, writing = os.pipe()
     os.set_blocking(writing, False)
     signal.set_wakeup_fd(writing)
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in _ENDING_SIGNALS:
         signal.signal(number, lambda *_: None)
     return reading
 
