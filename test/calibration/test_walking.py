@@ -120,6 +120,13 @@ def test_sitting_down_and_rising_is_no_walk(data, trial):
         calibrate_walking(read_recording(data / f"stairs/{trial}.parquet"))
 
 
+def test_two_thighs_alone_do_not_take_sitting_for_walking(data):
+    recording = read_recording(data / "stairs/s08/trial_00.parquet")
+    thighs = changed(recording, lambda name, imu: imu if "thigh" in name else np.nan)
+    with pytest.raises(ExogaitError, match="sitting down and rising"):
+        calibrate_walking(thighs)
+
+
 def test_too_little_walking_is_refused_with_how_much_there_was():
     recording = simulate(20, script=(Bout("stand", 8), Bout("level_walk", 3), Bout("stand", 9)))
     with pytest.raises(ExogaitError, match=r"too little walking.*found [234]\.\d s"):

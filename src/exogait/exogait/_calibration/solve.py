@@ -19,6 +19,8 @@ _RUNNING_STRIDE_S = 0.75
 _SLOW_STRIDE_S, _EVEN_RHYTHM, _SITTING_SPREAD_RAD = 1.8, 0.5, 0.42
 #: An IMU is taken for the leg's other segment when that reading scores this much higher.
 _SWAP_MARGIN = 0.3
+#: The correlation of the two thighs' rates, which is negative in any walk.
+_MOST_IN_STEP = 0.3
 _SHANK_LAG_ROWS = 4
 #: How much better forward must score than backward.
 _CLEAR_LEAD = 0.15
@@ -165,6 +167,10 @@ def _objection(rows: Floats, imus: dict[str, Floats], calibration: Calibration) 
         return "the movement has no steady rhythm"
     if stride_s < _RUNNING_STRIDE_S:
         return f"a stride takes {stride_s:.2f} s, which is running"
+    thighs = [mounting for name, mounting in calibration.segments.items() if name.startswith("thigh")]
+    rates = [unit(np.nan_to_num(rows[:, SLOTS[thigh.source]][:, 3:]) @ thigh.rotation[1]) for thigh in thighs]
+    if len(rates) == 2 and rates[0] @ rates[1] > _MOST_IN_STEP:
+        return "the thighs swing together, as in sitting down and rising"
     doubtful = stride_s > _SLOW_STRIDE_S or strength < _EVEN_RHYTHM
     spreads = [np.cumsum(rate - rate.mean()).std() / RATE_HZ for rate in swings]
     if doubtful and max(spreads) > _SITTING_SPREAD_RAD:

@@ -34,9 +34,8 @@ class Augmenter:
         )
 
     def _normal(self, spread: float | Sequence[float], *shape: int) -> Floats32:
-        return (
-            self._random.standard_normal(shape, np.float32) * np.float32(self._strength) * np.float32(spread)
-        )
+        scale = np.multiply(spread, self._strength).astype(np.float32)
+        return self._random.standard_normal(shape, np.float32) * scale
 
     def _chance(self, odds: float, *shape: int) -> Floats32:
         return (self._random.random(shape) < odds * min(self._strength, 1.0)).astype(np.float32)
@@ -122,7 +121,10 @@ class Augmenter:
             np.float32
         )
         imus[..., 1:-1] += blur * np.diff(imus, 2)
-        size = np.abs(self._normal(1.0, count, 1, 1, 1)) * np.repeat(np.float32([0.2, 0.03]), 3)[:, None]
+        size = (
+            np.abs(self._normal(1.0, count, 1, 1, 1))
+            * np.repeat(np.array([0.2, 0.03], np.float32), 3)[:, None]
+        )
         imus += size * (self._random.random(imus.shape, np.float32) - 0.5) * 3.5
         narrow = np.repeat(self._chance(0.2, count, 1, 2), 3, axis=-1) > 0
         limit = np.where(narrow, np.repeat([2 * GRAVITY, 3.5], 3), np.inf)

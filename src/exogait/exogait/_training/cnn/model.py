@@ -4,7 +4,7 @@ Every layer halves the length of a window, so a window of 128 intervals ends as 
 the later layers are dilated instead, which gives the same function at many moments of a crop in one pass.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import torch
@@ -40,7 +40,7 @@ class GaitNet(nn.Module):
     tap_basis: Tensor
     mode_bias: Tensor
 
-    def __init__(self, inputs: Sequence[str], modes: Sequence[str]) -> None:
+    def __init__(self, inputs: Sequence[str], modes: Collection[str]) -> None:
         super().__init__()
         widths = [channel_count(inputs), *(width for _, width in LAYERS)]
         self.layers = nn.ModuleList(

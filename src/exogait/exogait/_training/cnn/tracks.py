@@ -74,10 +74,10 @@ def _by_segment(calibrations: list[Calibration]) -> dict[str, list[Mounting]]:
     for calibration in calibrations:
         for segment, mounting in calibration.segments.items():
             mountings.setdefault(segment, []).append(mounting)
-    for segment, found in mountings.items():
+    for name, found in mountings.items():
         sources = [mounting.source for mounting in found]
         usual = max(sorted(set(sources)), key=sources.count)
-        mountings[segment] = [mounting for mounting in found if mounting.source == usual]
+        mountings[name] = [mounting for mounting in found if mounting.source == usual]
     return mountings
 
 
