@@ -65,7 +65,7 @@ def _on_dask(
     try:
         import distributed
     except ModuleNotFoundError as error:
-        raise ExogaitError("--scheduler needs Dask: pip install 'exogait[cluster]'") from error
+        raise ExogaitError("--scheduler needs Dask; in exogait's clone, pip install '.[cluster]'") from error
     try:
         client = distributed.Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:

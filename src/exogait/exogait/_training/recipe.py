@@ -71,4 +71,6 @@ def find_recipe(system: str) -> Recipe[Any]:
     try:
         return resolve_name(RECIPES[system])
     except ModuleNotFoundError as error:
-        raise ExogaitError(f"training needs {error.name}: pip install 'exogait[train]'") from error
+        raise ExogaitError(
+            f"training needs {error.name}; in exogait's clone, pip install '.[train]'"
+        ) from error
