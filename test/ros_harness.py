@@ -17,6 +17,7 @@ from rcl_interfaces.srv import SetParameters
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
+from std_msgs.msg import Empty
 
 from exogait_ros._base.node import HEARING, NAMESPACE, READY, SENDING
 from exogait_ros._base.topics import Topic
@@ -76,14 +77,24 @@ class Harness:
         if patient and "params_file" not in arguments:
             arguments["params_file"] = self.patient_file
         graph = describe(parse_arguments({name: str(value) for name, value in arguments.items()}))
-        processes = []
+        processes, awaited = [], set()
         for process in graph.processes:
             values = {**process.parameters, **(parameters or {}).get(process.node_name, {})}
             if "wait_for" in values:
-                values["wait_for"] = " ".join(set(values["wait_for"].split()) - set(without))
+                awaited = set(values["wait_for"].split()) - set(without)
+                values["wait_for"] = " ".join(awaited if without else {*awaited, "probe"})
             if process.node_name not in without:
                 processes.append(replace(process, parameters=values))
         self._run(replace(graph, processes=tuple(processes)))
+        if awaited and not without:
+            self._release_replay(awaited)
+
+    def _release_replay(self, awaited):
+        """The probe must have found the nodes too, or it misses the first rows."""
+        self.wait_ready(*awaited)
+        self.wait_until(lambda: "replay" in self.node.get_node_names(), "the replay")
+        time.sleep(1.0)  # for the nodes to find the probe in turn, which cannot be seen from here
+        self._graphs.callback(self.node.destroy_publisher, self.node.create_publisher(Empty, READY, 1))
 
     def start(self, *processes):
         """Start single `Process`es."""

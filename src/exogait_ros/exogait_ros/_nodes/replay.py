@@ -21,7 +21,7 @@ from exogait_ros._base.process import run
 from exogait_ros._playback import Playback, Row
 
 #: For DDS to finish matching before the first row, and for the last row to pass through the graph.
-_SETTLE_S = 0.4
+_SETTLE_S = 1.0
 #: The silence between two passes, and the longest that a gap in the recording is waited out.
 _BREAK_S = 1.0
 #: When the replay itself is this late, it shifts its schedule instead of sending a burst.
