@@ -19,6 +19,7 @@ from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import Empty
 
+from exogait_ros._base.discovery import hasten_discovery
 from exogait_ros._base.node import HEARING, NAMESPACE, READY, SENDING
 from exogait_ros._base.topics import Topic
 from exogait_ros._graph.arguments import parse_arguments
@@ -45,6 +46,7 @@ class Heard(NamedTuple):
 
 class Harness:
     def __init__(self, folder):
+        hasten_discovery()
         self._stack = ExitStack()
         self._graphs = self._stack.enter_context(ExitStack())
         self._folder = folder

@@ -11,7 +11,7 @@ setup(
     version="0.1.0",
     license="Apache-2.0",
     packages=find_packages(),
-    package_data={"exogait_ros": ["py.typed"]},
+    package_data={"exogait_ros": ["py.typed", "_base/fastdds.xml"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/exogait_ros"]),
         ("share/exogait_ros", ["package.xml"]),

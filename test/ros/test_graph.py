@@ -88,7 +88,8 @@ def test_a_real_recording_gives_the_same_through_dds_as_through_run(ros, walk, o
         assert (np.abs(torque_nm) <= np.abs(wanted_nm) + TORQUE_TOLERANCE_NM).all()
     else:
         np.testing.assert_allclose(torque_nm, wanted_nm, atol=TORQUE_TOLERANCE_NM)
-    assert {tuple(pair) for pair in torque_nm.tolist()} <= {tuple(one.value.data) for one in efforts}
+    pairs = set(map(tuple, torque_nm.tolist()))
+    ros.wait_until(lambda: pairs <= {tuple(one.value.data) for one in efforts}, "each torque as an effort")
     if "compare" in arguments:
         ros.wait_until(lambda: len(compared) == ROWS, "the second estimator")
         assert compared[0].value.estimator == "tbe"

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 from std_msgs.msg import Float64MultiArray
@@ -15,7 +16,7 @@ from exogait._errors import ExogaitError
 from exogait._simulation.script import STEADY
 from exogait._simulation.walker import simulate
 from exogait_ros._base import topics
-from exogait_ros._base.discovery import limit_discovery
+from exogait_ros._base.discovery import hasten_discovery, limit_discovery
 from exogait_ros._graph.arguments import parse_arguments
 from exogait_ros._graph.describe import describe
 from exogait_ros._graph.process import REFUSED, Process, Viewer
@@ -148,6 +149,15 @@ def test_discovery_leaves_the_host_only_on_request(monkeypatch, ros_range, opt_i
     assert os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] == result
 
 
+def test_a_users_own_dds_profile_stays_in_force(monkeypatch):
+    monkeypatch.setenv("FASTRTPS_DEFAULT_PROFILES_FILE", "mine.xml")
+    hasten_discovery()
+    assert os.environ["FASTRTPS_DEFAULT_PROFILES_FILE"] == "mine.xml"
+    monkeypatch.delenv("FASTRTPS_DEFAULT_PROFILES_FILE")
+    hasten_discovery()
+    assert Path(os.environ["FASTRTPS_DEFAULT_PROFILES_FILE"]).is_file()
+
+
 @pytest.mark.parametrize(
     ("words", "reason"),
     [
@@ -189,7 +199,8 @@ def test_the_last_command_is_zero_however_the_launcher_ends(ros, calibration, la
     efforts, commands = ros.listen("effort_commands", Float64MultiArray), ros.listen(topics.TORQUE)
     arguments = ["armed:=true", "fused:=true", "monitor:=true", "start:=3", f"calibration:={calibration}"]
     with launched(ros, launcher, *arguments, f"params_file:={ros.patient_file}") as child:
-        ros.wait_until(lambda: "mode level_walk" in ros.log() and any(efforts[-1].value.data), "torque")
+        ros.wait_until(lambda: "mode level_walk" in ros.log() and commands and efforts, "the nodes")
+        ros.wait_until(lambda: any(efforts[-1].value.data), "torque")
         child.send_signal(ending)
         assert child.wait(60) == (0 if ending == signal.SIGINT else -ending)
     ros.wait_until(lambda: not ros.node.count_publishers("effort_commands"), "the nodes to end")

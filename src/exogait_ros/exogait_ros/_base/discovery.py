@@ -1,6 +1,7 @@
-"""Keeping the graph on this host, since anyone who can reach it can arm it."""
+"""How the nodes find each other: soon, and on this host alone, since anyone who can reach them can arm."""
 
 import os
+from pathlib import Path
 
 from exogait._errors import ExogaitError
 
@@ -8,6 +9,7 @@ from exogait._errors import ExogaitError
 OPT_IN = "EXOGAIT_DISCOVERY"
 _RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 RANGES = ("localhost", "subnet", "system_default")
+_PROFILE = "FASTRTPS_DEFAULT_PROFILES_FILE"
 
 
 def limit_discovery() -> None:
@@ -17,3 +19,9 @@ def limit_discovery() -> None:
         raise ExogaitError(f"{OPT_IN}={wanted} must be one of {', '.join(RANGES)}")
     if wanted or os.environ.get(_RANGE) != "OFF":
         os.environ[_RANGE] = (wanted or "localhost").upper()
+
+
+def hasten_discovery() -> None:
+    """Call before `rclpy.init`. A Fast DDS profile of the user's own stays in force."""
+    if not (os.environ.get(_PROFILE) or Path("DEFAULT_FASTRTPS_PROFILES.xml").exists()):
+        os.environ[_PROFILE] = str(Path(__file__).with_name("fastdds.xml"))

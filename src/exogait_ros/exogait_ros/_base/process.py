@@ -14,7 +14,7 @@ from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import try_shutdown
 
 from exogait._errors import ExogaitError
-from exogait_ros._base.discovery import limit_discovery
+from exogait_ros._base.discovery import hasten_discovery, limit_discovery
 from exogait_ros._base.node import Node
 from exogait_ros._base.parameters import refuse_misspelt
 from exogait_ros._graph.process import REFUSED
@@ -47,6 +47,7 @@ def run(make_node: Callable[[], Node]) -> None:
 
 def _init() -> None:
     limit_discovery()
+    hasten_discovery()
     try:
         # rclpy's own handlers would shut the context down before `close` could send a last zero.
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)

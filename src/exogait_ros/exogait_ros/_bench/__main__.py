@@ -21,7 +21,7 @@ from exogait._bench.measures import IMUS, WARM_UP_S, Figure, peak_memory_mb, wal
 from exogait._errors import ExogaitError
 from exogait._signals import Floats
 from exogait_ros._base import topics
-from exogait_ros._base.discovery import OPT_IN, limit_discovery
+from exogait_ros._base.discovery import OPT_IN, hasten_discovery, limit_discovery
 from exogait_ros._bench.probe import Probe
 from exogait_ros._graph.arguments import Arguments
 from exogait_ros._graph.describe import describe
@@ -47,7 +47,7 @@ def measure_relay(seconds: float) -> list[Figure]:
         for hop in pairwise(names):
             command = [sys.executable, "-m", "exogait_ros._bench.relay", *hop, *_ROS_ARGUMENTS]
             children[hop[1]] = child = stack.enter_context(subprocess.Popen(command))
-            stack.callback(child.terminate)
+            stack.callback(child.kill)  # stock rclpy now and then misses a SIGTERM
         probe.wait(lambda: all(map(probe.count_subscribers, names)), "the relay")
         latencies_s, loads = _play(probe, children, _RELAY_WARM_UP_S, seconds)
     total = Figure("Relay CPU in all", 100 * sum(map(sum, loads.values())), "% of a core")
@@ -149,6 +149,7 @@ def main() -> None:
     os.environ[OPT_IN] = "localhost"
     os.environ.pop("ROS_STATIC_PEERS", None)
     limit_discovery()
+    hasten_discovery()
     rclpy.init(args=_ROS_ARGUMENTS, signal_handler_options=SignalHandlerOptions.NO)
     results = {}
     start, stolen_s = monotonic(), _stolen_s()
