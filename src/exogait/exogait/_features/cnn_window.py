@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from exogait._calibration.frames import Calibration
-from exogait._features.resample import interval_means, running_integral
+from exogait._features.resample import running_integral
 from exogait._signals import CHANNELS, GRAVITY, PLACEMENTS, SLOTS, Floats, Floats32, Sample, Sensors
 
 RATE_HZ = 50.0
@@ -22,7 +22,7 @@ UPRIGHT = np.array([0.0, 0.0, GRAVITY, 0.0, 0.0, 0.0])
 IMU_SCALE = np.repeat([1 / 6.0, 1 / 2.0], 3)
 HIP_SCALE = 3.0
 
-_EDGES = (np.arange(ROWS + 1) - ROWS) / RATE_HZ
+_EDGES = np.arange(-ROWS, 1.0)
 _EMPTY = np.empty(0, np.float32)
 
 
@@ -65,15 +65,19 @@ class ChannelMap:
         """For one sample's values, or for rows of them."""
         used = values.take(self._columns, axis=-1)
         known = np.isfinite(used)
-        whole = known.all()
-        channels = (used if whole else np.where(known, used, 0.0)) @ self._matrix + self._constant
+        whole = np.count_nonzero(known) == known.size
+        channels = (used if whole else np.where(known, used, 0.0)).dot(self._matrix) + self._constant
         for state, gyro in self._uncalibrated:
             channels[..., state] = -1.0 - IMU_SCALE[3] * np.linalg.norm(values[..., gyro], axis=-1)
         return channels if whole else np.where(~known @ self._reads > 0, 0.0, channels)
 
 
 class CnnWindow:
-    """Keeps the raw samples too, so that a better calibration applies to the whole window at once."""
+    """Keeps the raw samples too, so that a better calibration applies to the whole window at once.
+
+    It gives what `interval_means` gives, but keeps the running integral as one straight line for each step
+    between samples, which takes a third of the time.
+    """
 
     def __init__(self, inputs: Sequence[str], sensors: Sensors) -> None:
         self._inputs, self._sensors = inputs, sensors
@@ -82,37 +86,49 @@ class CnnWindow:
         self.reset()
 
     def reset(self) -> None:
-        self._count = 0
+        self._count, self._origin = 0, 0.0
+        #: Since `_origin`, in intervals.
         self._time = np.empty(0)
         self._values = np.empty((0, len(CHANNELS)))
-        self._integral = np.empty((0, channel_count(self._inputs)))
+        #: For the step that ends at each sample. Before the first, the signal is zero.
+        self._slopes, self._intercepts = np.empty((2, 0, channel_count(self._inputs)))
         self._last = np.zeros(channel_count(self._inputs))
 
     def step(self, sample: Sample, calibration: Calibration) -> Floats32:
+        redraw = calibration is not self._calibration
+        if redraw:
+            self._calibration, self._map = calibration, ChannelMap(self._inputs, self._sensors, calibration)
         if self._count == len(self._time):
             self._make_room(sample.time)
+            redraw = True
         i, self._count = self._count, self._count + 1
-        self._time[i] = sample.time
+        self._time[i] = now = (sample.time - self._origin) * RATE_HZ
         self._values[i] = sample.values[: len(CHANNELS)]
-        time, integral = self._time[: i + 1], self._integral[: i + 1]
-        if i == 0 or calibration is not self._calibration:
-            self._calibration = calibration
-            self._map = ChannelMap(self._inputs, self._sensors, calibration)
+        time, slopes, intercepts = self._time[: i + 1], self._slopes, self._intercepts
+        if redraw:
             history = self._map(self._values[: i + 1])
-            integral[:], self._last = running_integral(time, history), history[-1]
+            slopes[0], slopes[1 : i + 1], self._last = 0.0, 0.5 * (history[1:] + history[:-1]), history[-1]
+            intercepts[: i + 1] = running_integral(time, history) - slopes[: i + 1] * time[:, None]
         else:
             channels = self._map(sample.values)
-            integral[i] = integral[i - 1] + (channels + self._last) * (0.5 * (sample.time - time[i - 1]))
+            slopes[i] = slope = 0.5 * (channels + self._last)
+            intercepts[i] = intercepts[i - 1] + (slopes[i - 1] - slope) * time[i - 1]
             self._last = channels
-        if i == 0 or not self._last.any():
+        if i == 0 or not np.count_nonzero(self._last):
             return _EMPTY
-        return interval_means(time, integral, sample.time + _EDGES).astype(np.float32).ravel()
+        edges = now + _EDGES
+        steps = time.searchsorted(edges)
+        integral = slopes.take(steps, axis=0)
+        integral *= edges[:, None]
+        integral += intercepts.take(steps, axis=0)
+        return (integral[1:] - integral[:-1]).astype(np.float32).ravel()
 
     def _make_room(self, now: float) -> None:
-        first = max(int(np.searchsorted(self._time, now + _EDGES[0])) - 1, 0)
-        self._count -= first
-        spare = max(self._count, ROWS)
-        self._time, self._values, self._integral = (
-            np.concatenate([kept[first:], np.empty((spare, *kept.shape[1:]))])
-            for kept in (self._time, self._values, self._integral)
-        )
+        """Forget the samples that the window has passed, and count time from now."""
+        time = self._time - (now - self._origin) * RATE_HZ
+        first = max(int(time.searchsorted(_EDGES[0])) - 1, 0)
+        self._count, self._origin = self._count - first, now
+        rows = self._count + max(self._count, ROWS)
+        self._time = np.resize(time[first:], rows)
+        self._values = np.resize(self._values[first:], (rows, len(CHANNELS)))
+        self._slopes, self._intercepts = np.empty((2, rows, channel_count(self._inputs)))

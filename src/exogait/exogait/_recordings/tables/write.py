@@ -53,7 +53,10 @@ def _write_parquet(path: Path, first: Columns, pieces: Iterable[Columns]) -> Non
         (name, pa.from_numpy_dtype(column.dtype) if column.dtype.kind == "f" else pa.string())
         for name, column in first.items()
     )
-    with path.open("wb") as file, pq.ParquetWriter(file, schema, compression="zstd") as writer:
+    # A reader holds a page and the dictionary of every column, so both are kept small.
+    texts = [field.name for field in schema if field.type == pa.string()]
+    options = {"compression": "zstd", "use_dictionary": texts, "data_page_size": 1 << 16}
+    with path.open("wb") as file, pq.ParquetWriter(file, schema, **options) as writer:
         for piece in pieces:
             arrays = [
                 pa.array(column, field.type, np.isnan(column) if column.dtype.kind == "f" else column == "")
