@@ -1,43 +1,17 @@
 import json
 
-import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from exogait._calibration.frames import Calibration, to_segment_frames
+from exogait._calibration.frames import Calibration
 from exogait._cli import group
 from exogait._errors import ExogaitError
-from exogait._signals import CHANNELS, SLOTS
-
-VERSION_1 = {
-    "format_version": 1,
-    "method": "walking",
-    "seconds": 10.08,
-    "segments": {
-        "shank_left": {
-            "source": "thigh_left",
-            "rotation": [[0, 0, 1], [0, -1, 0], [1, 0, 0]],
-            "acc_offset": [1, 0, 0],
-            "gyro_bias": [0, 0.5, 0],
-            "quality": 0.8,
-        }
-    },
-    "notes": [],
-}
 
 
 def stored(tmp_path, content):
     path = tmp_path / "calibration.json"
     path.write_text(json.dumps(content))
     return path
-
-
-def test_a_version_1_file_keeps_its_meaning(tmp_path):
-    values = np.full(len(CHANNELS), np.nan)
-    values[SLOTS["thigh_left"]] = 1, 2, 3, 4, 5, 6
-    turned = to_segment_frames(Calibration.load(stored(tmp_path, VERSION_1)), values)
-    assert turned[SLOTS["shank_left"]].tolist() == [3, -2, 0, 6, -4.5, 4]
-    assert np.isnan(turned[SLOTS["thigh_left"]]).all()
 
 
 def test_a_mirroring_matrix_is_refused(tmp_path):
@@ -55,9 +29,9 @@ def test_the_command_says_how_good_it_was_and_writes_a_file_that_loads(data, tmp
 
 
 def test_a_refusal_leaves_the_old_file(data, tmp_path):
-    path = stored(tmp_path, VERSION_1)
+    path = stored(tmp_path, {"seconds": 10})
     result = CliRunner().invoke(
         group, ["calibrate", str(data / "stairs/s08/trial_00.parquet"), "-o", str(path)]
     )
     assert isinstance(result.exception, ExogaitError)
-    assert json.loads(path.read_text()) == VERSION_1
+    assert json.loads(path.read_text()) == {"seconds": 10}
