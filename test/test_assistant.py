@@ -69,7 +69,7 @@ def test_silent_sensors_zero_the_torque_and_are_named(calibration):
     [
         (lambda: exogait.Assistant(["shank_lft"]), "did you mean `shank_left`"),
         (lambda: exogait.Assistant(SENSORS, scal=1), "did you mean `scale`"),
-        (lambda: exogait.Assistant(SENSORS, max_torque_left_nm=0), "max_torque_left_nm should be greater"),
+        (lambda: exogait.Assistant(SENSORS, max_torque_left_nm=0), "`max_torque_left_nm` cannot be `0`"),
         (lambda: exogait.Assistant(["trunk"]), "needs an IMU on a thigh or a shank"),
         (lambda: exogait.Assistant(SENSORS).step(0, {"trunk": [0] * 6}), "no sensor of this rig"),
         (lambda: exogait.Assistant(SENSORS).step(0, {"shank_left": [0] * 3}), "has 3 numbers, and needs 6"),

@@ -6,7 +6,8 @@ import torch
 
 from exogait._calibration.walking import calibrate_walking
 from exogait._errors import ExogaitError
-from exogait._estimators.cnn import HIP_INPUTS, LEG_INPUTS, MODE_FILE, PHASE_FILE
+from exogait._estimators.card import MODE_FILE, PHASE_FILE
+from exogait._estimators.cnn import HIP_INPUTS, LEG_INPUTS
 from exogait._estimators.network import Network
 from exogait._estimators.registry import MODELS, load_estimator
 from exogait._features.cnn_window import ROWS, CnnWindow, channel_count

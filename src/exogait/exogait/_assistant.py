@@ -2,17 +2,15 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import ValidationError
 
 from exogait._calibration.frames import Calibration
-from exogait._config import ConfigT
+from exogait._config import ConfigT, checked
 from exogait._control.controller import ControllerSettings, TorqueController
 from exogait._control.registry import load_source
 from exogait._errors import ExogaitError
@@ -21,6 +19,7 @@ from exogait._pipeline import Estimation, Pipeline
 from exogait._safety.settings import SupervisorSettings, WatchdogSettings
 from exogait._safety.supervisor import Supervisor
 from exogait._signals import JOINTS, MODES, SLOTS, Sample, channel_names
+from exogait._text import nearest
 
 _SETTINGS = [
     *ControllerSettings.model_fields,
@@ -145,14 +144,8 @@ class Assistant:
 
 def _refuse_unknown(names: Iterable[str], known: list[str], kind: str) -> None:
     for name in sorted(set(names).difference(known)):
-        close = get_close_matches(name, known, n=1)
-        hint = f"did you mean `{close[0]}`?" if close else f"the names are {', '.join(known)}"
-        raise ExogaitError(f"`{name}` is no {kind}; {hint}")
+        raise ExogaitError(f"`{name}` is no {kind}; {nearest(name, known)}")
 
 
 def _pick(model: type[ConfigT], settings: dict[str, Any]) -> ConfigT:
-    try:
-        return model(**{name: value for name, value in settings.items() if name in model.model_fields})
-    except ValidationError as error:
-        problem = error.errors()[0]
-        raise ExogaitError(f"{problem['loc'][0]} {problem['msg'].removeprefix('Input ')}") from error
+    return checked(model, {name: value for name, value in settings.items() if name in model.model_fields})

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from types import UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
@@ -41,6 +41,25 @@ def read_config(path: Path, model: type[ConfigT]) -> ConfigT:
         return model.model_validate(content)
     except ValidationError as error:
         raise ExogaitError(_explain(path, text, content, model, error)) from error
+
+
+def checked(model: type[ConfigT], values: Mapping[str, Any], name: Callable[[str], str] = quoted) -> ConfigT:
+    """Settings from elsewhere than a file of their own. `name` gives a dotted key as the user knows it."""
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        problem = _chief_problem(error)
+        key, given = ".".join(map(str, problem["loc"])), problem["input"]
+        cause = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+        if problem["type"] == "extra_forbidden":
+            cause = f"{name(key)} is not known; {nearest(key, model.model_fields)}"
+        elif problem["type"] == "missing":
+            cause = f"{name(key)} is needed"
+        elif key and not isinstance(given, (dict, list)):
+            cause = f"{name(key)} cannot be {quoted(given)}: {cause}"
+        elif key:
+            cause = f"{name(key)}: {cause}"
+        raise ExogaitError(cause) from error
 
 
 def _read(path: Path) -> str:
@@ -210,9 +229,13 @@ def _line(text: str, keys: _Place) -> int | None:
     return line
 
 
+def _chief_problem(error: ValidationError) -> Mapping[str, Any]:
+    """A misspelt key also shows as a missing one, and a union reports on each of its members."""
+    return max(error.errors(), key=lambda one: (one["type"] == "extra_forbidden", len(one["loc"])))
+
+
 def _explain(path: Path, text: str, content: Any, model: type[Config], error: ValidationError) -> str:
-    # A misspelt key also shows as a missing one, and a union reports on each of its members.
-    problem = max(error.errors(), key=lambda one: (one["type"] == "extra_forbidden", len(one["loc"])))
+    problem = _chief_problem(error)
     keys, holder = _follow(content, model, problem["loc"])
     line = _line(text, keys)
     place = f"{path}, line {line}" if line else str(path)

@@ -21,6 +21,8 @@ PLACEMENTS = ("thigh_left", "thigh_right", "shank_left", "shank_right", "trunk")
 JOINTS = ("hip_left", "hip_right", "knee_left", "knee_right", "ankle_left", "ankle_right")
 FOOTSWITCHES = ("footswitch_left", "footswitch_right")
 IMU_AXES = ("acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z")
+#: Turns an IMU's channels, in its segment's frame, into those of the same walk seen in a mirror.
+MIRROR = np.array([1.0, -1.0, 1.0, -1.0, 1.0, -1.0])
 
 MODES = ("stand", "level_walk", "ramp_ascent", "ramp_descent", "stair_ascent", "stair_descent", "other")
 WALKING_MODES = MODES[1:6]

@@ -20,7 +20,6 @@ from exogait._calibration.motion import (
     RATE_HZ,
     Motion,
     across,
-    band_pass,
     cross,
     frame,
     integrate,
@@ -103,11 +102,9 @@ def tilting(motion: Motion, left: Floats) -> Floats:
     return -GRAVITY * np.sin(integrate((motion.gyro @ left)[:, None])[:, 0])
 
 
-def leg_frame(imu: Floats, segment: str, templates: Templates) -> LegFrame:
-    """The best frame for these rows, taking them to come from a `thigh` or a `shank`."""
-    motion = band_pass(imu)
+def leg_frame(motion: Motion, mean: Floats, segment: str, templates: Templates) -> LegFrame:
+    """The best frame for an IMU's motion and mean acceleration, taken as a `thigh`'s or a `shank`'s."""
     axis = principal_axis(motion.angle)
-    mean = imu[:, :3].mean(axis=0)
     low, high = _GRAVITY_LIKE[segment]
     trusted = bool(low < np.linalg.norm(mean) < high)
     readings = [

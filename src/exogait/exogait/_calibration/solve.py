@@ -1,14 +1,13 @@
 """Every IMU's mounting from one stretch of walking."""
 
 from collections.abc import Iterator
-from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from exogait._calibration.frames import Calibration, Mounting
 from exogait._calibration.leg_frame import MEAN_ACC, SEGMENTS, LegFrame, leg_frame, shipped_templates
-from exogait._calibration.motion import RATE_HZ, rhythm, unit
+from exogait._calibration.motion import RATE_HZ, band_pass, rhythm, unit
 from exogait._calibration.trunk_frame import trunk_frame
 from exogait._signals import GRAVITY, PLACEMENTS, SIDES, SLOTS, Floats
 
@@ -44,9 +43,11 @@ def solve_in_steps(rows: Floats, gyro_at_rest: dict[str, Floats]) -> Iterator[So
     """Yields None after every millisecond or two of work, and then the solution."""
     imus, notes = _usable_imus(rows)
     readings = {}
-    for source, segment in product([name for name in imus if name != "trunk"], SEGMENTS):
-        yield None
-        readings[source, segment] = leg_frame(imus[source], segment, shipped_templates())
+    for source in [name for name in imus if name != "trunk"]:
+        motion, mean_acc = band_pass(imus[source]), imus[source][:, :3].mean(axis=0)
+        for segment in SEGMENTS:
+            yield None
+            readings[source, segment] = leg_frame(motion, mean_acc, segment, shipped_templates())
     yield None
     frames = _assign_legs(readings, notes)
     unclear = _face_thighs_forward(frames, rows)

@@ -13,6 +13,7 @@ from rich.table import Table
 from exogait._bench.measures import IMUS, Figure
 from exogait._bench.run import measure_run
 from exogait._bench.step import measure_step
+from exogait._cli.options import PATH
 from exogait._errors import ExogaitError
 from exogait._estimators.registry import load_estimator
 from exogait._files import whole_output
@@ -33,9 +34,7 @@ _ROS_PARTS = _PARTS[2:]
     show_default=True,
     help="Seconds of walking to time. The run part takes 6 and 60 times as much, up to 2 hours.",
 )
-@click.option(
-    "-o", "--output", type=click.Path(path_type=Path), metavar="OUT.json", help="Also save the figures."
-)
+@click.option("-o", "--output", type=PATH, metavar="OUT.json", help="Also save the figures.")
 def command(parts: tuple[str, ...], estimator: str, seconds: int, output: Path | None) -> None:
     """Time the product and its baselines on the simulated walker. With no part named, all of them run.
 

@@ -7,6 +7,7 @@ import click
 from exogait._calibration.flexion import calibrate_flexion
 from exogait._calibration.frames import Calibration
 from exogait._calibration.walking import LEAST_WALK_S, WALK_S, calibrate_walking
+from exogait._cli.options import PATH
 from exogait._files import whole_output
 from exogait._recordings.read import read_recording
 
@@ -14,8 +15,8 @@ _GOOD_QUALITY, _FAIR_QUALITY = 0.65, 0.5
 
 
 @click.command("calibrate")
-@click.argument("recording", type=click.Path(path_type=Path))
-@click.option("-o", "--output", type=click.Path(path_type=Path), required=True, help="The calibration file.")
+@click.argument("recording", type=PATH)
+@click.option("-o", "--output", type=PATH, required=True, help="The calibration file.")
 @click.option(
     "--method",
     type=click.Choice(["walking", "flexion"]),

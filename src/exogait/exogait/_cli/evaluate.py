@@ -7,13 +7,8 @@ from pathlib import Path
 import click
 from pydantic import JsonValue
 
-from exogait._cli.training_options import (
-    PATH,
-    command_line,
-    shown_progress,
-    training_config,
-    training_options,
-)
+from exogait._cli.options import PATH
+from exogait._cli.training_options import command_line, shown_progress, training_config, training_options
 from exogait._control.profile import load_profile
 from exogait._errors import ExogaitError
 from exogait._evaluation.contenders import contenders

@@ -3,17 +3,15 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import click
-from pydantic import ValidationError
 
 from exogait._calibration.frames import Calibration
 from exogait._cli.options import PATH, together
+from exogait._config import checked
 from exogait._control.controller import ControllerSettings, TorqueController
 from exogait._control.registry import load_source
 from exogait._drivers.rig import Rig
-from exogait._errors import ExogaitError
 from exogait._estimators.contract import Estimator
 from exogait._pipeline import Estimation, Pipeline
 from exogait._safety.supervisor import Supervisor
@@ -86,10 +84,5 @@ class PipelineOptions:
         return Pipeline(Estimation(estimator, sensors, calibration), controller, Supervisor(armed=True))
 
     def _settings(self) -> ControllerSettings:
-        values: dict[str, Any] = {name: getattr(self, name) for name in _SETTINGS}
-        try:
-            return ControllerSettings(**values)
-        except ValidationError as error:
-            problem = error.errors()[0]
-            flag = _SETTINGS[str(problem["loc"][0])][0]
-            raise ExogaitError(f"{flag} {problem['msg'].removeprefix('Input ')}") from error
+        values = {name: getattr(self, name) for name in _SETTINGS}
+        return checked(ControllerSettings, values, lambda name: _SETTINGS[name][0])

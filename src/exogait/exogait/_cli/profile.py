@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from exogait._cli.options import PATH
 from exogait._control.fit import MAX_GAUSSIANS, fit_error, fit_gaussians
 from exogait._control.moments import MomentCurve, over_one_stride, read_moments
 from exogait._control.origins import ORIGINS
@@ -23,12 +24,8 @@ _POOR_FIT = 0.05
 
 @click.command("profile")
 @click.argument("source")
-@click.option(
-    "-o", "--output", type=click.Path(path_type=Path), metavar="OUT.yaml", help="The profile to write."
-)
-@click.option(
-    "--plot", type=click.Path(path_type=Path), metavar="OUT.png", help="[default: beside the output]"
-)
+@click.option("-o", "--output", type=PATH, metavar="OUT.yaml", help="The profile to write.")
+@click.option("--plot", type=PATH, metavar="OUT.png", help="[default: beside the output]")
 @click.option(
     "--joint", type=click.Choice(_JOINTS), help="The curve's joint, or which of the table's to fit."
 )

@@ -4,13 +4,8 @@ from pathlib import Path
 
 import click
 
-from exogait._cli.training_options import (
-    PATH,
-    command_line,
-    shown_progress,
-    training_config,
-    training_options,
-)
+from exogait._cli.options import PATH
+from exogait._cli.training_options import command_line, shown_progress, training_config, training_options
 from exogait._config import read_config
 from exogait._errors import ExogaitError
 from exogait._estimators.card import read_card

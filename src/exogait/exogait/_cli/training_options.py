@@ -3,7 +3,7 @@
 import logging
 import shlex
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import get_args
@@ -13,13 +13,12 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, TaskID
 from rich.progress import Progress as ProgressBars
 
+from exogait._cli.options import PATH, together
 from exogait._config import read_config
 from exogait._training.config import LabelSource, TrainingConfig
 from exogait._training.recipe import Progress
 
-PATH = click.Path(path_type=Path)
-
-_OPTIONS = (
+training_options = together(
     click.argument("data", type=PATH, nargs=-1, required=True),
     click.option(
         "--config", "config_file", type=PATH, metavar="FILE", help="Settings; see docs/training.md."
@@ -31,12 +30,6 @@ _OPTIONS = (
         "--seed", type=click.IntRange(0, 2**32 - 1), metavar="N", help="[default: the config's, or 0]"
     ),
 )
-
-
-def training_options(command: Callable[..., None]) -> Callable[..., None]:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
 
 
 def training_config(file: Path | None, **options: str | int | None) -> TrainingConfig:

@@ -5,11 +5,11 @@ from typing import Literal
 
 from pydantic import Field, JsonValue
 
-from exogait._config import Config, read_config
+from exogait._config import Config, ConfigT, checked, read_config
 from exogait._errors import ExogaitError
 from exogait._signals import Origin
 
-CARD_FILE = "card.json"
+CARD_FILE, MODE_FILE, PHASE_FILE = "card.json", "mode.onnx", "phase.onnx"
 
 
 class DataSource(Config):
@@ -43,6 +43,10 @@ def read_card(folder: Path) -> Card:
     if not (folder / CARD_FILE).is_file():
         raise ExogaitError(f"{folder} is not a model folder: it has no {CARD_FILE}")
     return read_config(folder / CARD_FILE, Card)
+
+
+def card_settings(folder: Path, card: Card, model: type[ConfigT]) -> ConfigT:
+    return checked(model, card.settings, lambda key: f"{folder / CARD_FILE}: settings.{key}")
 
 
 def write_card(folder: Path, card: Card) -> None:

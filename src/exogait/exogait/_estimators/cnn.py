@@ -4,11 +4,11 @@ from math import atan2, exp, isfinite, nan, tau
 from pathlib import Path
 
 import numpy as np
-from pydantic import Field, ValidationError
+from pydantic import Field
 
 from exogait._config import Config
 from exogait._errors import ExogaitError
-from exogait._estimators.card import CARD_FILE, Card
+from exogait._estimators.card import CARD_FILE, MODE_FILE, PHASE_FILE, Card, card_settings
 from exogait._estimators.mode_filter import ModeFilter
 from exogait._estimators.network import Network
 from exogait._estimators.phase_tracker import PhaseTracker
@@ -25,7 +25,6 @@ from exogait._signals import (
     Sensors,
 )
 
-MODE_FILE, PHASE_FILE = "mode.onnx", "phase.onnx"
 HIPS = ("hip_left", "hip_right")
 LEG_INPUTS = PLACEMENTS[:4]
 HIP_INPUTS = ("trunk", *HIPS)
@@ -56,11 +55,7 @@ class Cnn:
     def __init__(self, folder: Path, card: Card, sensors: Sensors) -> None:
         if card.sensors not in (LEG_INPUTS, HIP_INPUTS):
             raise ExogaitError(f"{folder / CARD_FILE}: the sensors are not those of a `cnn` model")
-        try:
-            self._options = CnnOptions.model_validate(card.settings)
-        except ValidationError as error:
-            first = error.errors()[0]
-            raise ExogaitError(f"{folder / CARD_FILE}: settings.{first['loc'][0]}: {first['msg']}") from error
+        self._options = card_settings(folder, card, CnnOptions)
         self._folder, self._card = folder, card
         self.origin: Origin = card.origin
         self.inputs = sensors.intersection(card.sensors)

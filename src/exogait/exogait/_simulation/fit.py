@@ -20,7 +20,7 @@ from exogait._files import whole_output
 from exogait._recordings.read import read_recording
 from exogait._recordings.recording import Recording
 from exogait._signals import SIDES, SLOTS, Floats
-from exogait._simulation.gaits import IS_GYRO, MIRROR, SEGMENTS, Gait, Gaits, Series, fourier_terms
+from exogait._simulation.gaits import IS_GYRO, LEG_MIRROR, SEGMENTS, Gait, Gaits, Series, fourier_terms
 
 SOURCES = (
     "HuGaDB v2, Chereshnev and Kertész-Farkas 2017; no licence stated, citation requested",
@@ -45,7 +45,9 @@ def fit_gaits(data: Path) -> Gaits:
     for trials in _wearers(data / "stairs"):
         for side in SIDES:
             found = {mode: _strides(trials, side, mode) for mode in STAIRS_MODES}
-            turn = _standing_frames(trials, side, found["level_walk"]) * (MIRROR if side == "right" else 1.0)
+            turn = _standing_frames(trials, side, found["level_walk"]) * (
+                LEG_MIRROR if side == "right" else 1.0
+            )
             for mode, strides in found.items():
                 if len(strides.rate_hz) >= 10:
                     legs[mode].append(Strides(strides.rate_hz, strides.series @ turn))
@@ -99,8 +101,8 @@ def _standing_frames(trials: list[Recording], side: str, level: Strides) -> Floa
     """The matrix that turns rows of a leg's channels into segment frames, with z up when standing."""
     standing = np.vstack([_leg(trial, side)[trial.truth["true_mode"] == "stand"] for trial in trials])
     stride = fourier_terms(_GRID) @ level.series.mean(axis=0)
-    turn = np.zeros((len(MIRROR), len(MIRROR)))
-    for first in range(0, len(MIRROR), 6):
+    turn = np.zeros((len(LEG_MIRROR), len(LEG_MIRROR)))
+    for first in range(0, len(LEG_MIRROR), 6):
         up = np.median(standing[:, first : first + 3], axis=0)
         up /= np.linalg.norm(up)
         gyro = stride[:, first + 3 : first + 6]
@@ -126,8 +128,8 @@ def _ramp(wearers: list[list[Recording]], level: Gait) -> Gait:
         flat = _strides(_at_slope(trials, 0.0), "right", "level_walk")
         steep = _strides(_at_slope(trials, RAMP_RAD), "right", "ramp_ascent")
         if len(flat.rate_hz) and len(steep.rate_hz):
-            turn = _matching_frames(flat.series.mean(axis=0), np.array(level.mean) * MIRROR)
-            changes.append((steep.series.mean(axis=0) - flat.series.mean(axis=0)) @ turn * MIRROR)
+            turn = _matching_frames(flat.series.mean(axis=0), np.array(level.mean) * LEG_MIRROR)
+            changes.append((steep.series.mean(axis=0) - flat.series.mean(axis=0)) @ turn * LEG_MIRROR)
             rate_ratios.append(np.median(steep.rate_hz) / np.median(flat.rate_hz))
     return Gait(
         stride_rate_hz=round(level.stride_rate_hz * float(np.mean(rate_ratios)), 3),
@@ -143,8 +145,8 @@ def _at_slope(trials: list[Recording], slope_rad: float) -> list[Recording]:
 
 def _matching_frames(series: Floats, target: Floats) -> Floats:
     """The matrix that best turns one stride onto another, their constant terms aside."""
-    turn = np.zeros((len(MIRROR), len(MIRROR)))
-    for first in range(0, len(MIRROR), 6):
+    turn = np.zeros((len(LEG_MIRROR), len(LEG_MIRROR)))
+    for first in range(0, len(LEG_MIRROR), 6):
         imu = slice(first, first + 6)
         scale = np.repeat([1 / np.linalg.norm(half) for half in np.hsplit(target[1:, imu], 2)], 3)
         ours, theirs = ((rows[1:, imu] * scale).reshape(-1, 3) for rows in (target, series))

@@ -7,13 +7,13 @@ from typing import Literal
 import numpy as np
 
 from exogait._config import Config, read_config
-from exogait._signals import Floats
+from exogait._signals import MIRROR, Floats
 
 GAITS_FILE = Path(__file__).with_name("gaits.json")
 HARMONICS = 14
 SEGMENTS = ("thigh", "shank")
 #: Turns one leg's thigh and shank channels into the other leg's.
-MIRROR = np.tile([1.0, -1.0, 1.0, -1.0, 1.0, -1.0], len(SEGMENTS))
+LEG_MIRROR = np.tile(MIRROR, len(SEGMENTS))
 IS_GYRO = np.tile([False] * 3 + [True] * 3, len(SEGMENTS))
 
 #: A row for each term of `fourier_terms`; a column for each channel of the left thigh, then the left shank.

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from exogait._errors import ExogaitError
 from exogait._recordings.recording import Recording
 from exogait._signals import CHANNELS, FOOTSWITCHES, GRAVITY, SIDES, SLOTS, Floats, Sample
-from exogait._simulation.gaits import HARMONICS, IS_GYRO, MIRROR, SEGMENTS, fourier_terms, load_gaits
+from exogait._simulation.gaits import HARMONICS, IS_GYRO, LEG_MIRROR, SEGMENTS, fourier_terms, load_gaits
 from exogait._simulation.script import DEMO, Bout, Script
 
 IMUS = tuple(f"{segment}_{side}" for side in SIDES for segment in SEGMENTS)
@@ -105,7 +105,7 @@ class _Walker(Iterator[Recording]):
         truth: dict[str, NDArray[Any]] = {"true_mode": mode, "true_slope": self._slopes(mode)}
         for i, side in enumerate(SIDES):
             leg_phase = (phase + 0.5 * i) % 1.0
-            leg = self._leg(shares, leg_phase, knots[:, i, :-1]) * (MIRROR if side == "right" else 1.0)
+            leg = self._leg(shares, leg_phase, knots[:, i, :-1]) * (LEG_MIRROR if side == "right" else 1.0)
             for segment, imu in zip(SEGMENTS, np.hsplit(leg + self._bias[i], len(SEGMENTS)), strict=True):
                 name = f"{segment}_{side}"
                 values[:, SLOTS[name]] = imu @ np.kron(np.eye(2), self._mountings[name])
@@ -118,7 +118,7 @@ class _Walker(Iterator[Recording]):
 
     def _draw_knot(self) -> Floats:
         """For each leg, a deviation of every coefficient; the last row moves the cadence."""
-        return self._body.normal(size=(len(SIDES), 2 * HARMONICS + 2, len(MIRROR)))
+        return self._body.normal(size=(len(SIDES), 2 * HARMONICS + 2, len(LEG_MIRROR)))
 
     def _shares(self, time: Floats) -> dict[Bout, Floats]:
         """How much of each sample belongs to each bout."""

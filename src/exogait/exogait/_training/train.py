@@ -7,9 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from pydantic import ValidationError
-
-from exogait._config import Config
+from exogait._config import Config, checked
 from exogait._errors import ExogaitError
 from exogait._estimators.card import CARD_FILE, Card, DataSource, write_card
 from exogait._files import whole_output
@@ -74,18 +72,8 @@ def read_settings(config: TrainingConfig) -> Config:
     """The settings of `config.system`."""
     for system in config.settings.keys() - RECIPES.keys():
         raise ExogaitError(f"settings.{system}: no such system; {nearest(system, RECIPES)}")
-    model = find_recipe(config.system).settings
     given = config.settings.get(config.system, {})
-    for key in given.keys() - model.model_fields.keys():
-        raise ExogaitError(
-            f"settings.{config.system}.{key}: no such setting; {nearest(key, model.model_fields)}"
-        )
-    try:
-        return model.model_validate(given)
-    except ValidationError as error:
-        first = error.errors()[0]
-        place = ".".join(map(str, ("settings", config.system, *first["loc"])))
-        raise ExogaitError(f"{place}: {first['msg']}") from error
+    return checked(find_recipe(config.system).settings, given, lambda key: f"settings.{config.system}.{key}")
 
 
 def fingerprint(

@@ -4,14 +4,13 @@ from collections.abc import Callable
 from difflib import get_close_matches
 from typing import Any, Literal, get_args, get_origin
 
-from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor, SetParametersResult
 from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from exogait._config import ConfigT
+from exogait._config import ConfigT, checked
 from exogait._errors import ExogaitError
 
 
@@ -89,14 +88,4 @@ def _validate(model: type[ConfigT], given: dict[str, Any]) -> ConfigT:
         if isinstance(value, bool) and wanted in (int, float):
             raise ExogaitError(f"parameter `{name}` must be a number, not {value}")
         values[name] = str(value) if wanted is str and isinstance(value, int) else value  # a folder named 1
-    try:
-        return model.model_validate(values)
-    except ValidationError as error:
-        first = error.errors()[0]
-        reason = first["msg"].removeprefix("Value error, ")
-        if first["type"] == "missing":
-            raise ExogaitError(f"needs the parameter `{first['loc'][0]}`") from error
-        where = (
-            f"parameter `{first['loc'][0]}` cannot be {first['input']!r}" if first["loc"] else "parameters"
-        )
-        raise ExogaitError(f"{where}: {reason}") from error
+    return checked(model, values, lambda name: f"parameter `{name}`")

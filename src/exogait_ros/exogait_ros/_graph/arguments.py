@@ -1,12 +1,13 @@
 """The launch arguments."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal
 
-from pydantic import Field, ValidationError
+from pydantic import Field, field_validator
 
-from exogait._config import Config
+from exogait._config import Config, checked
 from exogait._errors import ExogaitError
 from exogait._text import nearest
 
@@ -33,11 +34,7 @@ class Arguments(Config):
     )
     armed: bool = Field(default=False, description="Start armed.")
     params_file: str = Field(default="", description="A ROS parameter file that every node reads.")
-    effort_topic: str = Field(
-        default="",
-        pattern=r"^/?[A-Za-z_][A-Za-z0-9_]*(/[A-Za-z_][A-Za-z0-9_]*)*$",
-        description="Another name for effort_commands.",
-    )
+    effort_topic: str = Field(default="", description="Another name for effort_commands.")
     record: str = Field(default="", description="A new folder for a bag of every input and output.")
     viz: bool = Field(default=False, description="Start RViz and rqt_plot.")
     monitor: bool = Field(default=False, description="Show mode, phase and torque in the terminal.")
@@ -59,6 +56,13 @@ class Arguments(Config):
     duration: float = Field(default=0.0, ge=0.0, le=1e6, description="Seconds to replay; 0 for all.")
     paused: bool = Field(default=False, description="Hold the replay until its paused parameter is cleared.")
 
+    @field_validator("effort_topic")
+    @classmethod
+    def _is_a_topic(cls, name: str) -> str:
+        if not re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", name, re.ASCII):
+            raise ValueError("it is not a ROS topic name")
+        return name
+
 
 def parse_arguments(given: Mapping[str, str]) -> Arguments:
     """An empty value stands for the default."""
@@ -70,12 +74,7 @@ def parse_arguments(given: Mapping[str, str]) -> Arguments:
     }
     if "recording" in values:
         values.setdefault("source", "recording")
-    try:
-        arguments = Arguments.model_validate(values)
-    except ValidationError as error:
-        first = error.errors()[0]
-        reason = "not a ROS topic name" if first["type"] == "string_pattern_mismatch" else first["msg"]
-        raise ExogaitError(f"{first['loc'][0]}:={first['input']}: {reason}") from error
+    arguments = checked(Arguments, values, lambda name: f"{name}:=")
     if arguments.recording and arguments.source != "recording":
         raise ExogaitError(f"recording:= and source:={arguments.source} are two sources; give one")
     if arguments.source == "recording" and not arguments.recording:

@@ -6,8 +6,8 @@ from contextlib import ExitStack
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus
-from pydantic import ValidationError
 
+from exogait._config import checked
 from exogait._drivers.driver import Driver, Stamped, Status, reading
 from exogait._drivers.packet import ReadingT
 from exogait._drivers.rig import Rig
@@ -82,12 +82,7 @@ class DeviceNode(Node):
 
 def rig_of(**sections: Any) -> Rig:
     """The rig that a node's parameters stand for, checked as a rig file is."""
-    try:
-        return Rig(**sections)
-    except ValidationError as error:
-        first = error.errors()[0]
-        subject = "" if first["type"] == "value_error" else f"{first['input']!r}: "
-        raise ExogaitError(subject + first["msg"].removeprefix("Value error, ")) from error
+    return checked(Rig, sections, lambda _: "a parameter")
 
 
 def whole_numbers(name: str, words: str) -> list[int]:

@@ -21,10 +21,10 @@ from pydantic import Field
 
 from exogait._calibration.frames import Placement
 from exogait._config import Config
-from exogait._estimators.card import Card
+from exogait._estimators.card import Card, card_settings
 from exogait._estimators.network import Network
 from exogait._estimators.published.filters import LowPass, butterworth, first_order
-from exogait._estimators.published.readout import WithoutMode, card_settings
+from exogait._estimators.published.readout import WithoutMode
 from exogait._estimators.published.window import (
     FeatureSpec,
     SpecWindow,

@@ -16,8 +16,8 @@ from pydantic import Field
 
 from exogait._calibration.frames import Calibration
 from exogait._config import Config
-from exogait._estimators.card import Card
-from exogait._estimators.published.readout import BothLegsRegressor, WithoutMode, card_settings
+from exogait._estimators.card import Card, card_settings
+from exogait._estimators.published.readout import BothLegsRegressor, WithoutMode
 from exogait._estimators.published.window import FeatureSpec, SpecWindow, lags_of
 from exogait._signals import CHANNELS, SLOTS, Floats32, Sample, Sensors
 

@@ -4,31 +4,16 @@ from collections.abc import Sequence
 from math import atan2, hypot, isfinite, nan, tau
 from pathlib import Path
 
-from pydantic import ValidationError
-
-from exogait._config import ConfigT
 from exogait._errors import ExogaitError
-from exogait._estimators.card import CARD_FILE, Card
+from exogait._estimators.card import CARD_FILE, PHASE_FILE, Card
 from exogait._estimators.network import Network
 from exogait._estimators.published.window import split
 from exogait._signals import AHEAD_S, MODES, SIDES, Features, LegPhase, ModeEstimate, Origin, PhaseEstimate
-
-PHASE_FILE = "phase.onnx"
-MODE_FILE = "mode.onnx"
 
 USUAL_RATE_HZ = 0.9
 RATE_LIMITS_HZ = (0.2, 2.0)
 _RATE_MEMORY_S = 1.0
 _CONFIDENCE_MEMORY_S = 0.25
-
-
-def card_settings(folder: Path, card: Card, model: type[ConfigT]) -> ConfigT:
-    try:
-        return model.model_validate(card.settings)
-    except ValidationError as error:
-        first = error.errors()[0]
-        place = ".".join(map(str, ("settings", *first["loc"])))
-        raise ExogaitError(f"{folder / CARD_FILE}: {place}: {first['msg']}") from error
 
 
 def card_modes(folder: Path, card: Card) -> tuple[str, ...]:

@@ -18,9 +18,9 @@ import numpy as np
 from pydantic import Field
 
 from exogait._config import Config
-from exogait._estimators.card import Card
+from exogait._estimators.card import Card, card_settings
 from exogait._estimators.published.filters import LowPass, butterworth, chebyshev, first_order
-from exogait._estimators.published.readout import BothLegsRegressor, WithoutMode, card_settings
+from exogait._estimators.published.readout import BothLegsRegressor, WithoutMode
 from exogait._estimators.published.window import FeatureSpec, SpecWindow, imu_channels
 from exogait._signals import PLACEMENTS, Floats, Sensors
 

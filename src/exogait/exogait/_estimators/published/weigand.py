@@ -20,18 +20,10 @@ import numpy as np
 from pydantic import Field
 
 from exogait._config import Config
-from exogait._estimators.card import Card
+from exogait._estimators.card import MODE_FILE, PHASE_FILE, Card, card_settings
 from exogait._estimators.network import Network
 from exogait._estimators.published.filters import LowPass, butterworth, first_order
-from exogait._estimators.published.readout import (
-    MODE_FILE,
-    PHASE_FILE,
-    LegReadouts,
-    angle_of,
-    card_modes,
-    card_settings,
-    in_mode_order,
-)
+from exogait._estimators.published.readout import LegReadouts, angle_of, card_modes, in_mode_order
 from exogait._estimators.published.window import FeatureSpec, SpecWindow, lags_of, split
 from exogait._signals import (
     SIDES,

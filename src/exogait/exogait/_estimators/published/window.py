@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exogait._calibration.frames import Calibration, to_segment_frames
-from exogait._signals import SLOTS, TIME_SLACK_S, Floats, Floats32, Sample
+from exogait._signals import MIRROR, SLOTS, TIME_SLACK_S, Floats, Floats32, Sample
 
 NO_WINDOW: Floats32 = np.zeros(0, np.float32)
 LONGEST_GAP_S = 0.25
@@ -17,8 +17,6 @@ LONGEST_GAP_S = 0.25
 Filters = Callable[[Floats], Floats]
 Indices = NDArray[np.intp]
 
-#: What a segment's IMU would read if the walk were seen in a mirror.
-_MIRROR = (1.0, -1.0, 1.0, -1.0, 1.0, -1.0)
 _OTHER_SIDE = {"left": "right", "right": "left"}
 
 
@@ -53,7 +51,7 @@ def as_seen_from(side: str, sensors: Iterable[str]) -> list[str]:
 def imu_channels(side: str, placements: Sequence[str]) -> tuple[list[int], list[float]]:
     """Columns and signs that make either leg look like the right one, so that one network serves both."""
     columns = [SLOTS[name].start + axis for name in as_seen_from(side, placements) for axis in range(6)]
-    return columns, [1.0] * len(columns) if side == "right" else list(_MIRROR) * len(placements)
+    return columns, [1.0] * len(columns) if side == "right" else MIRROR.tolist() * len(placements)
 
 
 class _LiveFeatures:

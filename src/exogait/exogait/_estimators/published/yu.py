@@ -20,16 +20,9 @@ from pydantic import Field
 
 from exogait._calibration.frames import Placement
 from exogait._config import Config
-from exogait._estimators.card import Card
+from exogait._estimators.card import MODE_FILE, Card, card_settings
 from exogait._estimators.network import Network
-from exogait._estimators.published.readout import (
-    MODE_FILE,
-    LegReadouts,
-    angle_of,
-    card_modes,
-    card_settings,
-    in_mode_order,
-)
+from exogait._estimators.published.readout import LegReadouts, angle_of, card_modes, in_mode_order
 from exogait._estimators.published.window import (
     FeatureSpec,
     SpecWindow,

@@ -12,8 +12,7 @@ import numpy as np
 import torch
 
 from exogait._errors import ExogaitError
-from exogait._estimators.card import Card, read_card
-from exogait._estimators.cnn import MODE_FILE, PHASE_FILE
+from exogait._estimators.card import MODE_FILE, PHASE_FILE, Card, read_card
 from exogait._signals import wrap_phase
 from exogait._training.cnn.batches import Batches, make_batches
 from exogait._training.cnn.fit import Schedule, fit

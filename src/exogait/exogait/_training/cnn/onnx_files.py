@@ -16,7 +16,7 @@ from onnx import helper, numpy_helper
 from torch import Tensor, nn
 
 from exogait._errors import ExogaitError
-from exogait._estimators.cnn import MODE_FILE, PHASE_FILE
+from exogait._estimators.card import MODE_FILE, PHASE_FILE
 from exogait._features.cnn_window import ROWS
 from exogait._signals import MODES
 from exogait._training.cnn.model import INPUT_LIMIT, LAYERS, LEG_OUTPUTS, SLOPE_UNIT_RAD, TAPPED, GaitNet

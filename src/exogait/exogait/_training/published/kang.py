@@ -10,9 +10,8 @@ import torch
 from pydantic import Field
 from torch import nn
 
-from exogait._estimators.card import Card
+from exogait._estimators.card import PHASE_FILE, Card
 from exogait._estimators.published import kang
-from exogait._estimators.published.readout import PHASE_FILE
 from exogait._training.published.examples import both_phases, draw_examples, has_phase, modes_of
 from exogait._training.published.fit import Count, LearningRate, Method, Schedule, fit
 from exogait._training.published.layers import export

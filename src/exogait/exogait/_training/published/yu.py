@@ -14,9 +14,8 @@ from torch import nn
 
 from exogait._calibration.frames import Placement
 from exogait._errors import ExogaitError
-from exogait._estimators.card import Card
+from exogait._estimators.card import MODE_FILE, Card
 from exogait._estimators.published import yu
-from exogait._estimators.published.readout import MODE_FILE
 from exogait._estimators.published.window import FeatureSpec, as_seen_from
 from exogait._recordings.recording import Recording
 from exogait._signals import MODES, PLACEMENTS, SIDES, WALKING_MODES, Floats
