@@ -4,6 +4,7 @@ import runpy
 import shutil
 import socket
 
+import pyarrow.parquet as pq
 import pytest
 
 from exogait._evaluation import evaluation, workers
@@ -134,6 +135,17 @@ def test_models_trained_elsewhere_are_scored_by_fold_and_with_turned_imus(exogai
     exogait(*words, lab / "a", lab / "b", "--folds", 2, "--turn-imus")
     errors = means(tmp_path / "out", "phase_rmse_pct")
     assert errors["mine, IMUs turned"] == pytest.approx(errors["mine"], abs=1.0)
+
+
+def test_the_baselines_are_scored_on_the_joints_that_the_predictor_covers(exogait, data, tmp_path):
+    """The left knee has an encoder, but no thigh IMU to be predicted from."""
+    table = pq.read_table(data / "slopes" / "s01" / "incline_00.parquet")[:1200]
+    (tmp_path / "lab" / "a").mkdir(parents=True)
+    pq.write_table(table, tmp_path / "lab" / "a" / "walk.parquet")
+    exogait("evaluate", tmp_path / "lab", "--trained", "angle-forest", "-o", tmp_path)
+    systems = json.loads((tmp_path / "results.json").read_text())["datasets"]["lab"]["systems"]
+    counts = {system["parts"]["knee_rmse_deg/window/post_toe_off"]["n"] for system in systems.values()}
+    assert len(systems) == 3 and len(counts) == 1
 
 
 def test_one_wearers_joint_angles_are_scored_beside_the_baselines_and_go_on_the_card(exogait, data, tmp_path):

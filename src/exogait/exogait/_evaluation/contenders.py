@@ -27,6 +27,8 @@ class Contender:
     model: str = ""
     sensors: Sensors | None = None
     turned: bool = False
+    #: One of BASELINES, to be scored in the place of this predictor and on the same joints.
+    baseline: str = ""
 
     @property
     def has_folds(self) -> bool:
@@ -66,8 +68,8 @@ def contenders(
     found = [_with_sensors(one, sensors) for one in plain for sensors in sensor_sets or [None]]
     if turn_imus:
         found += [replace(one, label=f"{one.label}, IMUs turned", turned=True) for one in found]
-    if any(one.predicts_angles for one in plain):
-        found += [Contender(name, model=name) for name in BASELINES]
+    if predictor := next((one for one in found if one.predicts_angles), None):
+        found += [replace(predictor, label=name, baseline=name) for name in BASELINES]
     labels = [one.label for one in found]
     for one in found:
         if labels.count(one.label) > 1:

@@ -7,7 +7,7 @@ import tempfile
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -18,7 +18,6 @@ from exogait._control.profile import Profile
 from exogait._errors import ExogaitError
 from exogait._estimators.card import read_card
 from exogait._estimators.registry import UNTRAINED, estimator_names
-from exogait._evaluation.angle_measures import BASELINES
 from exogait._evaluation.contenders import Contender
 from exogait._evaluation.protocols import Split, evenly
 from exogait._evaluation.scoring import (
@@ -108,8 +107,6 @@ class Evaluation:
                     f"{contender.model} holds {', '.join(held)}; "
                     f"score them by k-fold with --folds {len(held)}"
                 )
-        if contender.model in BASELINES:
-            return
         name = str(contender.folder(self.splits[0], frozenset())) if contender.has_folds else contender.model
         rigs = {trial.recording.sensors: trial for split in self.splits for trial in split.test}
         for trial in _seen_by(contender, list(rigs.values())):
@@ -156,16 +153,19 @@ class Evaluation:
             model: ModelFiles | str = contender.model
             if trained is not None:
                 model = read_model(trained)
-            elif contender.model not in (*estimator_names(), *BASELINES):
+            elif contender.model not in estimator_names():
                 model = read_model(contender.folder(split, frozenset()))
             names = tuple(trial.name for trial in evenly(tested, self.most_trials))
             task = ScoreTask(
-                model, names, self.profile, contender.sensors, self.seed if contender.turned else None
+                model,
+                names,
+                self.profile,
+                contender.sensors,
+                self.seed if contender.turned else None,
+                contender.baseline,
             )
-            sensors = sorted(task.sensors or ())
-            key = repr(
-                (version("exogait"), fingerprint(trials), model, names, self.profile, sensors, task.turn_seed)
-            )
+            sensors = sorted(task.sensors or ())  # a set's own order changes from run to run
+            key = repr((version("exogait"), fingerprint(trials), replace(task, sensors=None), sensors))
             file = self.folder / "scores" / f"{hashlib.sha256(key.encode()).hexdigest()[:24]}.json"
             yield _Scoring(contender, split, trials, task, file)
 
@@ -178,7 +178,7 @@ class Evaluation:
             self.progress("wearers scored", done + 1, len(missing))
 
     def _overlap(self, contender: Contender) -> Iterator[str]:
-        if contender.config is not None or contender.has_folds or contender.model in (*UNTRAINED, *BASELINES):
+        if contender.config or contender.has_folds or contender.baseline or contender.model in UNTRAINED:
             return
         for dataset, trial in {trial.dataset: trial for split in self.splits for trial in split.test}.items():
             with suppress(ExogaitError):

@@ -19,7 +19,7 @@ from exogait._estimators.contract import Estimator
 from exogait._estimators.published.readout import WithoutMode
 from exogait._estimators.registry import load_alone
 from exogait._estimators.with_cnn import predicts_angles
-from exogait._evaluation.angle_measures import BASELINES, angle_samples, baseline_output
+from exogait._evaluation.angle_measures import angle_samples, baseline_output
 from exogait._evaluation.mode_measures import mode_samples
 from exogait._evaluation.phase_measures import phase_samples
 from exogait._evaluation.tally import Samples, Tallies, tally
@@ -45,7 +45,7 @@ class Scores(Config):
 
 @dataclass(frozen=True)
 class ScoreTask:
-    #: The files of a model, or the name of an estimator or a baseline.
+    #: The files of a model, or the name of an estimator.
     model: ModelFiles | str
     #: Which of the wearer's trials to score; any of them may serve to calibrate.
     names: tuple[str, ...]
@@ -53,6 +53,8 @@ class ScoreTask:
     sensors: Sensors | None = None
     #: With a seed, every IMU is turned by a random rotation of its own.
     turn_seed: int | None = None
+    #: One of BASELINES, to score on the joints that the model predicts.
+    baseline: str = ""
 
 
 def score_wearer(trials: Sequence[Trial], task: ScoreTask) -> Scores:
@@ -71,7 +73,7 @@ def score_wearer(trials: Sequence[Trial], task: ScoreTask) -> Scores:
         name = task.model if isinstance(task.model, str) else str(write_model(task.model, Path(folder)))
         for trial in (trial for trial in trials if trial.name in task.names):
             try:
-                tallies[trial.name] = tally(_samples(trial, name, calibration, task.profile))
+                tallies[trial.name] = tally(_samples(trial, name, calibration, task))
             except ExogaitError as error:
                 notes.add(f"not scored on all of {trial.dataset}: {str(error).replace(folder, 'the model')}")
     return Scores(trials=tallies, notes=tuple(sorted(notes)))
@@ -105,20 +107,17 @@ def own_estimator(name: str, sensors: Sensors) -> Estimator:
     return load_alone(name, sensors.difference(PLACEMENTS) if name == "tbe" else sensors)
 
 
-def _samples(trial: Trial, name: str, calibration: Calibration | None, profile: Profile) -> Samples:
-    recording, truth = trial.recording, Truth(trial)
-    if name in BASELINES:
-        yield from angle_samples(
-            truth, baseline_output(name, recording), sorted(recording.sensors & set(JOINTS))
-        )
-        return
+def _samples(trial: Trial, name: str, calibration: Calibration | None, task: ScoreTask) -> Samples:
+    recording, truth, profile = trial.recording, Truth(trial), task.profile
     estimator = own_estimator(name, recording.sensors)
+    joints = [joint for joint in JOINTS if joint in estimator.inputs]
+    if task.baseline:
+        yield from angle_samples(truth, baseline_output(task.baseline, recording), joints)
+        return
     estimation = Estimation(estimator, recording.sensors, calibration)
     output = run_pipeline(Pipeline(estimation, TorqueController(profile), Supervisor(armed=True)), recording)
     if predicts_angles(estimator):
-        yield from angle_samples(
-            truth, output, [joint for joint in JOINTS if f"{joint}_angle_ahead" in output]
-        )
+        yield from angle_samples(truth, output, joints)
         return
     yield from phase_samples(truth, output, estimator.origin, profile)
     if name != "tbe" and not isinstance(estimator, WithoutMode):
