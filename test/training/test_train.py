@@ -14,7 +14,7 @@ from exogait._training.calibrations import wearer_calibration
 from exogait._training.config import TrainingConfig
 from exogait._training.published.forest import export_forest
 from exogait._training.recipe import RECIPES
-from exogait._training.train import train_model
+from exogait._training.train import read_settings, train_model
 
 TINY = {
     "angle-forest": {"windows": 200, "trees": 2, "emg": ["emg_right_soleus"]},
@@ -132,3 +132,8 @@ def test_the_forest_in_onnx_predicts_what_scikit_learn_does(tmp_path):
     network = Network(tmp_path / "forest.onnx")
     found = [network(row[None])[0].item() for row in features[250:]]
     np.testing.assert_allclose(found, forest.predict(features[250:]), atol=1e-5)
+
+
+def test_a_systems_settings_may_be_in_any_letter_case_and_have_decimal_commas(tmp_path):
+    (tmp_path / "config.yaml").write_text("System: Two-Stage\nSettings:\n  TWO-STAGE:\n    Window S: 0,25\n")
+    assert read_settings(read_config(tmp_path / "config.yaml", TrainingConfig)).window_s == 0.25

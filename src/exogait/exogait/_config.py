@@ -34,7 +34,8 @@ def read_config(path: Path, model: type[ConfigT]) -> ConfigT:
     content = _parse(path, text)
     if not isinstance(content, dict):
         cause = "is empty" if content is None else "does not hold `key: value` settings"
-        raise ExogaitError(f"{path} {cause}; a {model.__name__.lower()} file was expected")
+        kind = re.sub(r"\B([A-Z])", r" \1", model.__name__).lower()
+        raise ExogaitError(f"{path} {cause}; a {kind} file was expected")
     content = _tidy(content, model)
     _check_version(path, content.get("format_version"), model)
     try:
@@ -46,7 +47,7 @@ def read_config(path: Path, model: type[ConfigT]) -> ConfigT:
 def checked(model: type[ConfigT], values: Mapping[str, Any], name: Callable[[str], str] = quoted) -> ConfigT:
     """Settings from elsewhere than a file of their own. `name` gives a dotted key as the user knows it."""
     try:
-        return model.model_validate(values)
+        return model.model_validate(_tidy(dict(values), model))
     except ValidationError as error:
         problem = _chief_problem(error)
         key, given = ".".join(map(str, problem["loc"])), problem["input"]

@@ -1,13 +1,14 @@
 """The config file that `exogait train` and `exogait evaluate` share."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field, JsonValue, model_validator
+from pydantic import Field, JsonValue, StringConstraints, model_validator
 
 from exogait._config import Config
 from exogait._signals import Origin
 
 LabelSource = Literal["auto", "truth", "footswitch", "hip-extension"]
+System = Annotated[str, StringConstraints(to_lower=True, strip_whitespace=True)]
 
 
 class DatasetConfig(Config):
@@ -20,7 +21,7 @@ class DatasetConfig(Config):
 class TrainingConfig(Config):
     format_version: Literal[1] = 1
     #: What `exogait train` trains.
-    system: str = "cnn"
+    system: System = "cnn"
     seed: int = Field(default=0, ge=0, lt=2**32)
     labels: LabelSource = "auto"
     shortest_stride_s: float = Field(default=0.6, gt=0.0)
@@ -30,7 +31,7 @@ class TrainingConfig(Config):
     #: The name of each walking condition, and the shell pattern that its trials' names match.
     conditions: dict[str, str] = {}
     #: By system; each recipe has its own.
-    settings: dict[str, dict[str, JsonValue]] = {}
+    settings: dict[System, dict[str, JsonValue]] = {}
 
     @model_validator(mode="after")
     def _stride_limits_are_in_order(self) -> "TrainingConfig":
