@@ -13,8 +13,19 @@ from exogait._estimators.published.filters import LowPass, butterworth, chebyshe
 from exogait._estimators.published.window import SpecWindow, recording_features
 from exogait._estimators.registry import load_alone
 from exogait._pipeline import Estimation
-from exogait._signals import CHANNELS, PLACEMENTS, SLOTS, Context, Features, ModeEstimate, Sample, wrap_phase
-from exogait._training.published.weigand import piecewise_phase
+from exogait._recordings.recording import Recording
+from exogait._signals import (
+    CHANNELS,
+    MODES,
+    PLACEMENTS,
+    SLOTS,
+    Context,
+    Features,
+    ModeEstimate,
+    Sample,
+    wrap_phase,
+)
+from exogait._training.published.weigand import piecewise_phase, steady_modes
 
 THIGHS = ("thigh_left", "thigh_right")
 AS_WORN = Calibration(
@@ -138,3 +149,12 @@ def test_the_hip_networks_do_without_an_encoders_velocity(real_walk):
         return np.array([estimation.step(sample).phase.legs[0].phase for sample in recording.samples()])[100:]
 
     assert np.median(np.abs(wrap_phase(phases(replace(walk, values=values)) - phases(walk)))) < 0.02
+
+
+def test_the_shanks_mode_is_learnt_from_steady_gait_and_sitting_counts_as_standing():
+    time = np.arange(1200) / 100
+    modes = np.repeat(["level_walk", "other", "other"], 400)
+    swing = np.where(time < 8, 3 * np.sin(2 * np.pi * time), 0.0)
+    numbers = steady_modes(Recording(frozenset(), time, np.empty((1200, 0)), {"true_mode": modes}), swing)
+    assert [MODES[int(number)] for number in numbers[[200, 600, 1000]]] == ["level_walk", "other", "stand"]
+    assert np.isnan(numbers[350:450]).all()

@@ -10,6 +10,7 @@ size, which is not given, is 64; a tree has at most 256 leaves, so that three fo
 
 import shutil
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -49,13 +50,13 @@ class _Inputs(Config):
 
 
 class ForestSettings(_Inputs):
-    windows: Count = 1500
+    windows: Count = 3000
     trees: Count = 100
     leaves: int = Field(default=256, ge=2)
 
 
 class NetworkSettings(_Inputs, Schedule):
-    windows: Count = 12_000
+    windows: Count = 20_000
     epochs: Count = 8
     patience: Count = 5
     batch_size: Count = 64
@@ -141,12 +142,14 @@ def _views(
             yield hollinger.feature_spec(joint, settings, recording.sensors), labels[:, None]
 
 
+def _kinds_in(trial: Trial, settings: hollinger.Settings) -> set[str]:
+    return {joint.split("_")[0] for joint in settings.joints_of(trial.recording.sensors)}
+
+
 def _train(fit_joint: Callable[[Job[Any], Examples, Path], None], job: Job[Any]) -> Card:
     inputs = job.settings.model_dump(include=set(_Inputs.model_fields))
     wanted = hollinger.Settings.model_validate({**inputs, "joints": _KINDS})
-    found = {
-        joint.split("_")[0] for trial in job.trials for joint in wanted.joints_of(trial.recording.sensors)
-    }
+    found = {kind for trial in job.trials for kind in _kinds_in(trial, wanted)}
     if not found:
         raise ExogaitError(
             f"`{job.system}` reads {', '.join((*wanted.sensors, *wanted.emg))} beside a joint's angle, "
@@ -155,7 +158,8 @@ def _train(fit_joint: Callable[[Job[Any], Examples, Path], None], job: Job[Any])
         )
     settings = wanted.model_copy(update={"joints": tuple(kind for kind in _KINDS if kind in found)})
     for kind in settings.joints:
-        fit_joint(job, draw_examples(job, partial(_views, settings, kind)), job.output / f"{kind}.onnx")
+        own = replace(job, trials=[trial for trial in job.trials if kind in _kinds_in(trial, settings)])
+        fit_joint(job, draw_examples(own, partial(_views, settings, kind)), job.output / f"{kind}.onnx")
     return Card(
         system=job.system,
         description="Joint angles 100 ms ahead, after Hollinger et al. 2023.",

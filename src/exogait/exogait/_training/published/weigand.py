@@ -5,8 +5,8 @@ tanh layers of 128 with dropout at 0.15, cross-entropy, batches of 256, a patien
 
 Departures: lift-off is the shank's fastest backward swing in late stance, since there are no force plates;
 the normalisation is that of the training data, as for the paper's laboratory set, and calibration takes the
-place of normalising each new rig; the first network's dropout, which the text leaves out, is zero; changes
-of mode are not cut out of the training data.
+place of normalising each new rig; the first network's dropout, which the text leaves out, is zero; only the
+mode network is kept to steady gait, and the phase is learnt at changes of mode too.
 """
 
 from collections.abc import Iterator
@@ -14,12 +14,12 @@ from collections.abc import Iterator
 import numpy as np
 import torch
 from pydantic import Field
+from scipy.ndimage import maximum_filter1d
 from torch import nn
 
 from exogait._errors import ExogaitError
-from exogait._estimators.card import Card
+from exogait._estimators.card import MODE_FILE, PHASE_FILE, Card
 from exogait._estimators.published import weigand
-from exogait._estimators.published.readout import MODE_FILE, PHASE_FILE
 from exogait._estimators.published.window import FeatureSpec
 from exogait._recordings.recording import Recording
 from exogait._signals import MODES, SIDES, SLOTS, WALKING_MODES, Floats
@@ -42,14 +42,18 @@ _ESTIMATES, _SLOPE, _MODE, _LIFT_OFF = slice(0, 3), 2, 3, 4
 #: Where in the stride lift-off is looked for.
 _LATE_STANCE = (0.45, 0.8)
 _SLOPE_UNIT_RAD = 0.1
+#: The mode network learns from nothing this near a change of mode.
+_CHANGE_S = 0.6
+#: A shank is at rest while it has turned no faster than the first, in rad/s, for the second.
+_REST_RAD_S, _REST_S = 0.5, 0.3
 
 
 class Settings(Schedule):
     window_s: float = Field(default=0.3, ge=0.005, le=2.0)
     #: Whether the mode network sees the whole window, or its newest row alone.
     mode_history: bool = True
-    windows: Count = 200_000
-    epochs: Count = 20
+    windows: Count = 300_000
+    epochs: Count = 40
     patience: Count = 4
     batch_size: Count = 2048
     learning_rate: LearningRate = 1e-3
@@ -73,6 +77,16 @@ def piecewise_phase(phase: Floats, backward_rate: Floats) -> tuple[Floats, Float
             lift_off[start:stop] = own[late][rate[late].argmax()]
             piecewise[start:stop] = weigand.move_lift_off(own, lift_off[start], weigand.PINNED_LIFT_OFF)
     return piecewise, lift_off
+
+
+def steady_modes(recording: Recording, shank_rate: Floats) -> Floats:
+    """The mode network's labels. A shank cannot show sitting, so at rest it counts as standing."""
+    numbers = mode_numbers(recording)
+    changed = np.diff(np.nan_to_num(numbers, nan=-1.0), append=np.nan_to_num(numbers[-1], nan=-1.0)) != 0
+    near_a_change = maximum_filter1d(changed, 2 * round(_CHANGE_S * recording.rate_hz) + 1)
+    fastest = maximum_filter1d(np.abs(np.nan_to_num(shank_rate)), round(_REST_S * recording.rate_hz) + 1)
+    numbers[(numbers == MODES.index("other")) & (fastest < _REST_RAD_S)] = MODES.index("stand")
+    return np.where(near_a_change, np.nan, numbers)
 
 
 def _level_normalisation(examples: Examples) -> Affine:
@@ -102,7 +116,9 @@ def _train(job: Job[Settings]) -> Card:
         for side in SIDES:
             backward_rate = calibrated[:, SLOTS[f"shank_{side}"].start + 4]
             phase, lift_off = piecewise_phase(true_phase(recording, side), backward_rate)
-            labels = np.column_stack([on_the_circle(phase), slope, mode_numbers(recording), lift_off])
+            labels = np.column_stack(
+                [on_the_circle(phase), slope, steady_modes(recording, backward_rate), lift_off]
+            )
             yield weigand.feature_spec(side, settings.window_s), labels
 
     examples = draw_examples(job, views)
