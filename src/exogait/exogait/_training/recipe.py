@@ -38,7 +38,7 @@ def no_progress(task: str, done: int, total: int) -> None:
 @dataclass(frozen=True)
 class Job(Generic[ConfigT]):
     system: str
-    #: Those that the recipe accepts: at least one, all of one origin, without implausible strides.
+    #: Those that the recipe accepts: at least one, without implausible strides.
     trials: Sequence[Trial]
     settings: ConfigT
     #: Torch is already seeded with it.
@@ -63,6 +63,8 @@ class Recipe(Generic[ConfigT]):
     needs: str
     #: Whether it can start from a trained model.
     adapts: bool = False
+    #: If not, its trials' phases may count from different origins.
+    learns_phase: bool = True
 
 
 def find_recipe(system: str) -> Recipe[Any]:

@@ -184,5 +184,9 @@ def _has_a_joint(trial: Trial) -> bool:
     return not trial.recording.sensors.isdisjoint(JOINTS)
 
 
-FOREST = Recipe(ForestSettings, partial(_train, _fit_forest), _has_a_joint, "a joint's angle")
-NETWORK = Recipe(NetworkSettings, partial(_train, _fit_network), _has_a_joint, "a joint's angle")
+FOREST = Recipe(
+    ForestSettings, partial(_train, _fit_forest), _has_a_joint, "a joint's angle", learns_phase=False
+)
+NETWORK = Recipe(
+    NetworkSettings, partial(_train, _fit_network), _has_a_joint, "a joint's angle", learns_phase=False
+)
