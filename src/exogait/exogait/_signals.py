@@ -19,6 +19,7 @@ TIME_SLACK_S = 1e-5
 SIDES = ("left", "right")
 PLACEMENTS = ("thigh_left", "thigh_right", "shank_left", "shank_right", "trunk")
 JOINTS = ("hip_left", "hip_right", "knee_left", "knee_right", "ankle_left", "ankle_right")
+LEG_IMUS, HIPS = PLACEMENTS[:4], JOINTS[:2]
 FOOTSWITCHES = ("footswitch_left", "footswitch_right")
 IMU_AXES = ("acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z")
 #: Turns an IMU's channels, in its segment's frame, into those of the same walk seen in a mirror.
@@ -27,6 +28,7 @@ MIRROR = np.array([1.0, -1.0, 1.0, -1.0, 1.0, -1.0])
 MODES = ("stand", "level_walk", "ramp_ascent", "ramp_descent", "stair_ascent", "stair_descent", "other")
 WALKING_MODES = MODES[1:6]
 
+Placement = Literal["thigh_left", "thigh_right", "shank_left", "shank_right", "trunk"]
 Origin = Literal["heel_strike", "toe_off", "peak_hip_extension"]
 
 #: Names from PLACEMENTS, JOINTS and FOOTSWITCHES, and `emg_<side>_<muscle>`.

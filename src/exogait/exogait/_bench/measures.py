@@ -7,12 +7,12 @@ from typing import NamedTuple
 from exogait._calibration.frames import Calibration
 from exogait._calibration.walking import calibrate_walking
 from exogait._recordings.recording import Recording
-from exogait._signals import PLACEMENTS
+from exogait._signals import LEG_IMUS
 from exogait._simulation.script import STEADY
 from exogait._simulation.walker import simulate
 
 RATE_HZ = 200.0
-IMUS = PLACEMENTS[:4]
+IMUS = LEG_IMUS
 #: Long enough to fill the window and to fade in, so that what is timed is assisted walking.
 WARM_UP_S = 3.0
 

@@ -27,7 +27,7 @@ from exogait._calibration.motion import RATE_HZ, across, band_pass, frame, princ
 from exogait._calibration.walking import WALK_S, even_rows
 from exogait._recordings.read import read_recording
 from exogait._recordings.recording import Recording
-from exogait._signals import PLACEMENTS, SLOTS, WALKING_MODES, Floats
+from exogait._signals import LEG_IMUS, SLOTS, WALKING_MODES, Floats
 
 _TERRAINS = ("level_walk", "stair_ascent", "stair_descent")
 
@@ -44,7 +44,7 @@ def fit_templates(wearers: Iterable[list[Recording]]) -> Templates:
             ]
         )
         walking = np.isin(modes, WALKING_MODES)
-        for placement in recordings[0].sensors.intersection(PLACEMENTS[:4]):
+        for placement in recordings[0].sensors.intersection(LEG_IMUS):
             imu = np.concatenate(rows)[:, SLOTS[placement]]
             forward, left, up = _reference_frame(imu[modes == "stand"], imu[modes == "level_walk"])
             pieces = int(walking.sum() / RATE_HZ / WALK_S)

@@ -13,10 +13,9 @@ from pydantic import Field, field_validator
 
 from exogait._config import Config, read_config
 from exogait._files import whole_output
-from exogait._signals import PLACEMENTS, SLOTS, Floats
+from exogait._signals import PLACEMENTS, SLOTS, Floats, Placement
 
 Vector = tuple[float, float, float]
-Placement = Literal["thigh_left", "thigh_right", "shank_left", "shank_right", "trunk"]
 
 
 class Mounting(Config):

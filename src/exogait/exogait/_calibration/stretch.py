@@ -6,7 +6,7 @@ from math import ceil
 import numpy as np
 
 from exogait._calibration.motion import RATE_HZ
-from exogait._signals import PLACEMENTS, SLOTS, Floats
+from exogait._signals import HIPS, LEG_IMUS, PLACEMENTS, SLOTS, Floats
 
 BLOCK_ROWS = 12
 BLOCK_S = BLOCK_ROWS / RATE_HZ
@@ -57,8 +57,8 @@ class Stretch:
 def _moving(rows: Floats, share: float) -> bool:
     """Judged by the lowest sensors that show any life: shanks stay put while the wearer sits down or bows."""
     variance = rows.var(axis=0)
-    legs = [np.sqrt(variance[SLOTS[name]][3:].sum()) / _LEG_MOVING_RAD_S for name in PLACEMENTS[:4]]
-    hips = [np.sqrt(variance[SLOTS[name].start]) / _HIP_MOVING_RAD for name in ("hip_left", "hip_right")]
+    legs = [np.sqrt(variance[SLOTS[name]][3:].sum()) / _LEG_MOVING_RAD_S for name in LEG_IMUS]
+    hips = [np.sqrt(variance[SLOTS[name].start]) / _HIP_MOVING_RAD for name in HIPS]
     trunk = np.sqrt(variance[SLOTS["trunk"]][:3].sum()) / _TRUNK_MOVING_M_S2
     for levels in (legs[2:], legs[:2] + hips, [trunk]):
         if any(level > _ALIVE_SHARE for level in levels):

@@ -11,9 +11,10 @@ from exogait._drivers.i2c import I2cChip
 from exogait._drivers.link import Link
 from exogait._drivers.lsm6 import Lsm6Link, chip_rate_hz
 from exogait._drivers.packet import ImuReading, Key, ReadingT
-from exogait._drivers.rig import Footswitch, Imu, Placement, Side
+from exogait._drivers.rig import Footswitch, Imu, Side
 from exogait._drivers.serial_link import BITS_PER_BYTE, SerialLink
 from exogait._errors import ExogaitError
+from exogait._signals import Placement
 
 _BAUD_RATES = (115200, 230400, 460800, 921600, 2000000)
 

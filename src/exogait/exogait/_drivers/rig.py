@@ -10,9 +10,8 @@ from typing import Annotated, Literal, get_args
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from exogait._config import Config, read_config
-from exogait._signals import GRAVITY, PLACEMENTS, Sensors
+from exogait._signals import GRAVITY, PLACEMENTS, Placement, Sensors
 
-Placement = Literal["thigh_left", "thigh_right", "shank_left", "shank_right", "trunk"]
 Joint = Literal["hip_left", "hip_right", "knee_left", "knee_right", "ankle_left", "ankle_right"]
 Side = Literal["left", "right"]
 Sign = Literal[1, -1]

@@ -14,8 +14,9 @@ from exogait._estimators.network import Network
 from exogait._estimators.phase_tracker import PhaseTracker
 from exogait._features.cnn_window import CnnWindow
 from exogait._signals import (
+    HIPS,
+    LEG_IMUS,
     MODES,
-    PLACEMENTS,
     WALKING_MODES,
     Features,
     LegPhase,
@@ -25,8 +26,7 @@ from exogait._signals import (
     Sensors,
 )
 
-HIPS = ("hip_left", "hip_right")
-LEG_INPUTS = PLACEMENTS[:4]
+LEG_INPUTS = LEG_IMUS
 HIP_INPUTS = ("trunk", *HIPS)
 
 _RAMP_ASCENT = MODES.index("ramp_ascent")

@@ -18,7 +18,8 @@ from exogait._errors import ExogaitError
 from exogait._estimators.published.readout import RATE_LIMITS_HZ, USUAL_RATE_HZ, WithoutMode
 from exogait._signals import (
     AHEAD_S,
-    PLACEMENTS,
+    HIPS,
+    LEG_IMUS,
     SIDES,
     SLOTS,
     Features,
@@ -41,7 +42,6 @@ _MISFIT_MEMORY_S = 0.5
 _PITCH_MEMORY_S = 2.0
 _LONGEST_STEP_S = 0.05
 
-_HIPS = ("hip_left", "hip_right")
 #: From heel strike: where a segment's learnt waveform swings forward fastest, in every walking mode.
 _FASTEST_SWING = {"thigh": 0.65, "shank": 0.81}
 
@@ -111,8 +111,8 @@ class _Window:
     """For each leg, the hip's angle or the segment's rate of forward swing."""
 
     def __init__(self, sources: list[str]) -> None:
-        self._columns = [SLOTS[name].start + (0 if name in _HIPS else 4) for name in sources]
-        self._signs = np.array([1.0 if name in _HIPS else -1.0 for name in sources])
+        self._columns = [SLOTS[name].start + (0 if name in HIPS else 4) for name in sources]
+        self._signs = np.array([1.0 if name in HIPS else -1.0 for name in sources])
 
     def step(self, sample: Sample, calibration: Calibration) -> Floats32:
         return (to_segment_frames(calibration, sample.values)[self._columns] * self._signs).astype(np.float32)
@@ -139,7 +139,7 @@ class _Regressor:
 
 class Oscillator(WithoutMode):
     def __init__(self, sensors: Sensors) -> None:
-        on_the_legs = not sensors.isdisjoint(PLACEMENTS[:4])
+        on_the_legs = not sensors.isdisjoint(LEG_IMUS)
         self.origin: Origin = "heel_strike" if on_the_legs else "peak_hip_extension"
         self._sources = [
             (f"thigh_{side}" if f"thigh_{side}" in sensors else f"shank_{side}")

@@ -20,6 +20,7 @@ from exogait._sensing.gait_events import HeelStrikes, HipExtensionPeaks
 from exogait._signals import (
     AHEAD_S,
     FOOTSWITCHES,
+    HIPS,
     MODES,
     PLACEMENTS,
     SLOTS,
@@ -34,7 +35,6 @@ from exogait._signals import (
     Sensors,
 )
 
-_HIPS = ("hip_left", "hip_right")
 _MIN_STRIDE_S, _MAX_STRIDE_S = 0.5, 3.5
 #: As shares of the mean stride: an event before the first is false, and none by the second is a stop.
 _EARLIEST, _LATEST = 0.6, 1.5
@@ -93,7 +93,7 @@ class _Regressor:
     def __init__(self, origin: Origin, settings: TbeSettings) -> None:
         self._origin, self._settings = origin, settings
         self._on_switches = origin == "heel_strike"
-        self._channels = [SLOTS[name].start for name in (FOOTSWITCHES if self._on_switches else _HIPS)]
+        self._channels = [SLOTS[name].start for name in (FOOTSWITCHES if self._on_switches else HIPS)]
         self.reset()
 
     def reset(self) -> None:
@@ -142,13 +142,13 @@ class Tbe:
     def __init__(self, sensors: Sensors, settings: TbeSettings | None = None) -> None:
         self._settings = settings or TbeSettings()
         switches = sensors.intersection(FOOTSWITCHES)
-        self._timers = switches or sensors.intersection(_HIPS)
+        self._timers = switches or sensors.intersection(HIPS)
         if not self._timers:
             found = ", ".join(sorted(sensors)) or "no sensor"
             raise ExogaitError(f"`tbe` needs a footswitch or a hip encoder; the input has {found}")
         self.origin: Origin = "heel_strike" if switches else "peak_hip_extension"
         leg_imus = sensors.intersection(PLACEMENTS) - {"trunk"}
-        self._cnn = load_estimator("cnn", sensors) if leg_imus or sensors >= {"trunk", *_HIPS} else None
+        self._cnn = load_estimator("cnn", sensors) if leg_imus or sensors >= {"trunk", *HIPS} else None
         self.inputs = self._timers | self._cnn.inputs if self._cnn else self._timers
 
     def suffices(self, usable: Sensors) -> bool:

@@ -8,7 +8,7 @@ from scipy.signal import find_peaks
 
 from exogait._errors import ExogaitError
 from exogait._recordings.recording import Recording
-from exogait._signals import FOOTSWITCHES, PLACEMENTS, SIDES, SLOTS, Floats, Origin, wrap_phase
+from exogait._signals import FOOTSWITCHES, LEG_IMUS, SIDES, SLOTS, Floats, Origin, wrap_phase
 from exogait._training.config import LabelSource, TrainingConfig
 
 #: A switch that opens for less than this has bounced, and one that closes for less has brushed the floor.
@@ -33,7 +33,7 @@ def label(recording: Recording, config: TrainingConfig) -> tuple[Recording, Orig
         raise ExogaitError(f"labels from `{config.labels}` need the column {_NEEDS[config.labels]}")
     source = next(iter(sources), "truth") if config.labels == "auto" else config.labels
     if source == "truth":
-        on_the_leg = recording.sensors & {*PLACEMENTS[:4], *FOOTSWITCHES}
+        on_the_leg = recording.sensors & {*LEG_IMUS, *FOOTSWITCHES}
         return (
             recording,
             "peak_hip_extension" if "hip-extension" in sources and not on_the_leg else "heel_strike",

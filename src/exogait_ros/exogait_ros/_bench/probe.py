@@ -29,7 +29,7 @@ class Probe(Node):
         self._pace = self.every(1 / RATE_HZ, self._send)
         self._pace.due = inf
         self._condition: Callable[[], bool] = bool
-        self._checks = self.every(0.02, self._check)
+        self.every(0.02, self._check)
         self._deadline = inf
 
     def wait(self, condition: Callable[[], bool], what: str) -> None:

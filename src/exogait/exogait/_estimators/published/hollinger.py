@@ -19,7 +19,6 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from exogait._calibration.frames import Placement
 from exogait._config import Config
 from exogait._estimators.card import Card, card_settings
 from exogait._estimators.network import Network
@@ -41,6 +40,7 @@ from exogait._signals import (
     ModeEstimate,
     Origin,
     PhaseEstimate,
+    Placement,
     Sensors,
     channel_names,
 )

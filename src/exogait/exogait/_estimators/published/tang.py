@@ -22,10 +22,10 @@ from exogait._estimators.card import Card, card_settings
 from exogait._estimators.published.filters import LowPass, butterworth, chebyshev, first_order
 from exogait._estimators.published.readout import BothLegsRegressor, WithoutMode
 from exogait._estimators.published.window import FeatureSpec, SpecWindow, imu_channels
-from exogait._signals import PLACEMENTS, Floats, Sensors
+from exogait._signals import LEG_IMUS, Floats, Sensors
 
 RATE_HZ = 100.0
-SENSORS = PLACEMENTS[:4]
+SENSORS = LEG_IMUS
 FEATURES = 20
 SHORT_ROWS = 5
 

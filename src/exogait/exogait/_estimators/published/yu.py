@@ -18,7 +18,6 @@ from pathlib import Path
 import numpy as np
 from pydantic import Field
 
-from exogait._calibration.frames import Placement
 from exogait._config import Config
 from exogait._estimators.card import MODE_FILE, Card, card_settings
 from exogait._estimators.network import Network
@@ -40,6 +39,7 @@ from exogait._signals import (
     ModeEstimate,
     Origin,
     PhaseEstimate,
+    Placement,
     Sensors,
 )
 

@@ -5,11 +5,10 @@ from typing import Literal
 from pydantic import Field, PositiveInt, ValidationInfo, field_validator, model_validator
 
 from exogait._config import Config
-from exogait._drivers.rig import Placement
 from exogait._recordings.limits import MAX_RATE_HZ, MIN_RATE_HZ
 from exogait._recordings.native import TRUTH, column_name, quantity_of
 from exogait._recordings.units import Quantity, Unit, scaled_unit
-from exogait._signals import CHANNELS, PLACEMENTS
+from exogait._signals import CHANNELS, PLACEMENTS, Placement
 from exogait._text import nearest, quoted
 
 #: A name from the header, or a number counted from 1.

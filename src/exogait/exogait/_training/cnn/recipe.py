@@ -6,9 +6,9 @@ import numpy as np
 
 from exogait._errors import ExogaitError
 from exogait._estimators.card import Card
-from exogait._estimators.cnn import HIP_INPUTS, HIPS, LEG_INPUTS, CnnOptions
+from exogait._estimators.cnn import HIP_INPUTS, LEG_INPUTS, CnnOptions
 from exogait._features.cnn_window import RATE_HZ
-from exogait._signals import MODES, SIDES
+from exogait._signals import HIPS, MODES, SIDES
 from exogait._training.cnn.adapt import adapt
 from exogait._training.cnn.batches import make_batches
 from exogait._training.cnn.fit import Schedule, fit

@@ -20,7 +20,6 @@ from pydantic import Field
 from sklearn.ensemble import RandomForestRegressor
 from torch import nn
 
-from exogait._calibration.frames import Placement
 from exogait._config import Config
 from exogait._errors import ExogaitError
 from exogait._estimators.card import Card
@@ -28,7 +27,7 @@ from exogait._estimators.published import hollinger
 from exogait._estimators.published.window import FeatureSpec
 from exogait._files import whole_output
 from exogait._recordings.recording import Recording
-from exogait._signals import JOINTS, Floats
+from exogait._signals import JOINTS, Floats, Placement
 from exogait._training.labels import angle_ahead
 from exogait._training.published.examples import Examples, draw_examples, modes_of
 from exogait._training.published.fit import Count, LearningRate, Method, Schedule, fit

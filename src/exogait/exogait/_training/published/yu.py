@@ -12,13 +12,12 @@ import numpy as np
 from pydantic import Field
 from torch import nn
 
-from exogait._calibration.frames import Placement
 from exogait._errors import ExogaitError
 from exogait._estimators.card import MODE_FILE, Card
 from exogait._estimators.published import yu
 from exogait._estimators.published.window import FeatureSpec, as_seen_from
 from exogait._recordings.recording import Recording
-from exogait._signals import MODES, PLACEMENTS, SIDES, WALKING_MODES, Floats
+from exogait._signals import MODES, PLACEMENTS, SIDES, WALKING_MODES, Floats, Placement
 from exogait._training.labels import phase_rate_hz, true_phase
 from exogait._training.published.examples import (
     LEAST_WINDOWS,
