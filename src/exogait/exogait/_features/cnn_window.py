@@ -76,7 +76,7 @@ class CnnWindow:
     """Keeps the raw samples too, so that a better calibration applies to the whole window at once.
 
     It gives what `interval_means` gives, but keeps the running integral as one straight line for each step
-    between samples, which takes a third of the time.
+    between samples, which takes half the time.
     """
 
     def __init__(self, inputs: Sequence[str], sensors: Sensors) -> None:
