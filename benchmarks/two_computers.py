@@ -50,7 +50,7 @@ def measure(cuts: int) -> dict[str, object]:
     from rclpy.signals import SignalHandlerOptions
     from std_msgs.msg import Float64MultiArray
 
-    from exogait_ros._base.node import HEARING
+    from exogait_ros._base.node import SENSOR_QOS
 
     heard: list[tuple[float, float]] = []
 
@@ -72,7 +72,7 @@ def measure(cuts: int) -> dict[str, object]:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
         stack.callback(rclpy.shutdown)
         node = rclpy.create_node("motors")
-        node.create_subscription(Float64MultiArray, "/exogait/effort_commands", hear, HEARING)
+        node.create_subscription(Float64MultiArray, "/exogait/effort_commands", hear, SENSOR_QOS)
         switch = stack.enter_context(_running([*on_coprocessor, "ip", "-batch", "-"]))
         assert switch.stdin is not None
 

@@ -21,7 +21,7 @@ from std_msgs.msg import Empty
 
 from exogait_ros._base.discovery import set_up_discovery
 from exogait_ros._base.ending import REFUSED
-from exogait_ros._base.node import HEARING, NAMESPACE, READY, SENDING
+from exogait_ros._base.node import NAMESPACE, READY, RELIABLE_QOS, SENSOR_QOS
 from exogait_ros._base.topics import Topic
 from exogait_ros._graph.arguments import parse_arguments
 from exogait_ros._graph.describe import Graph, describe
@@ -131,10 +131,10 @@ class Harness:
             heard.append(Heard(time.monotonic(), *content, info["source_timestamp"]))
 
         kind, name = (topic.type, topic.name) if raw else (message_type, topic)
-        self.node.create_subscription(kind, name, hear, HEARING, raw=raw)
+        self.node.create_subscription(kind, name, hear, SENSOR_QOS, raw=raw)
         return heard
 
-    def sender(self, topic, qos=SENDING):
+    def sender(self, topic, qos=RELIABLE_QOS):
         """A function of a stamp in ns and a value. Make it before `wait_ready`."""
         publisher = self.node.create_publisher(topic.type, topic.name, qos)
         return lambda stamp_ns, value: publisher.publish(topic.encode(stamp_ns, value))

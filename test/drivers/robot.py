@@ -15,12 +15,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import yaml
-from drivers.drives import Adapter, Drive, entry
+from drivers.drives import COUNT_NM, Adapter, Drive, entry
 from std_srvs.srv import SetBool
 
+from exogait._core.signals import SLOTS
 from exogait_ros._base.topics import TORQUE
 
 COLUMNS = [f"hip_{side}_{what}" for side in ("left", "right") for what in ("angle", "velocity")]
+HIP_VALUES = slice(SLOTS["hip_left"].start, SLOTS["hip_right"].stop)
 SIGNS = (1, -1)
 #: Where the drives happen to count from after their power-up.
 ORIGINS_RAD = (0.31, -0.22)
@@ -91,9 +93,9 @@ class Robot:
 
         self._ros.wait_until(named, " or ".join(names))
 
-    def offline_torque(self, folder):
-        """The time and the two torques of `exogait run`, for the first half minute."""
-        pq.write_table(self._walk[:6000], folder / "walk.parquet")
+    def offline_torque(self, folder, walk=None):
+        """The time and the two torques of `exogait run`, by default for the first half minute."""
+        pq.write_table(walk or self._walk[:6000], folder / "walk.parquet")
         run = [sys.executable, "-m", "exogait", "run", folder / "walk.parquet", "-o", folder / "out.parquet"]
         subprocess.run([*run, "--rig", self.rig], check=True, capture_output=True)
         table = pq.read_table(folder / "out.parquet")
@@ -111,21 +113,41 @@ class Robot:
             errors += list(sign * sent_nm[compared] - wanted[-compared.sum() :])
         return np.array(errors), np.sqrt(np.mean(np.square(wanted)))
 
-    def strays_from(self, offline, within_s=0.15):
-        """Whatever the machine's delay, up to `within_s`: by how much each frame's torque lies outside what
-        that one has lately been, and the ratio of their sizes.
-        """
-        times, *torques = offline
-        strays, sizes = [], np.zeros(2)
-        for drive, sign, torque_nm in zip(self.drives, SIGNS, torques, strict=True):
-            at, sent_nm = np.transpose(list(drive.torques))
-            at = at - self.began
-            moments = np.arange(times[np.flatnonzero(torque_nm)[0]] + 1.5, min(at[-1], times[-1]), CYCLE_S)
-            held = sign * sent_nm[np.searchsorted(at, moments, "right") - 1]
-            lately = np.interp(moments[:, None] - np.arange(0, within_s, CYCLE_S), times, torque_nm)
-            strays += list(held - np.clip(held, lately.min(axis=1), lately.max(axis=1)))
-            sizes += held @ held, lately[:, 0] @ lately[:, 0]
-        return np.abs(strays), np.sqrt(sizes[0] / sizes[1])
+    def angle_errors_rad(self, samples):
+        """How far the hip angles in these messages of `features` are from the walk's, at their stamps."""
+        played_s = np.array([heard.stamp_ns / 1e9 for heard in samples]) - time.time() + time.monotonic()
+        rows = (np.maximum(played_s - self.began, 0.0) * 200).astype(int)
+        return np.abs([heard.value[1].values[HIP_VALUES] for heard in samples] - self._rows[rows])[:, ::2]
+
+    def by_stamp(self, samples, folder):
+        """At full gain: the graph's torques, and those of `exogait run` on the same samples."""
+        commands = {heard.stamp_ns: heard.value for heard in list(self.commands)}
+        rows = [heard.value[1].values[HIP_VALUES] for heard in samples]
+        times = np.array([heard.stamp_ns - samples[0].stamp_ns for heard in samples]) / 1e9
+        walk = pa.table({"time": times, **dict(zip(COLUMNS, np.transpose(rows), strict=True))})
+        offline = np.transpose(self.offline_torque(folder, walk)[1:])
+        rested_s = np.maximum.accumulate(np.where(offline.all(axis=1), 0.0, times))
+        chosen = [
+            (command.torque_nm, torque_nm)
+            for heard, torque_nm, pushed_s in zip(samples, offline, times - rested_s, strict=True)
+            if pushed_s > 1.2 and (command := commands.get(heard.stamp_ns)) and min(command.gain) == 1.0
+        ]
+        return np.reshape(chosen, (-1, 2, 2)).transpose(1, 0, 2)
+
+    def frame_errors_nm(self):
+        """How far each frame's torque is from the nearest that the supervisor had sent in the last second."""
+        frames = [list(drive.torques) for drive in self.drives]
+        since = time.monotonic()
+        self._ros.wait_until(lambda: self.commands[-1].at > since + 0.3, "the last commands")
+        commands, to_steady = list(self.commands), time.monotonic() - time.time()
+        sent_at = np.array([heard.sent_ns / 1e9 + to_steady for heard in commands])
+        sent_nm = np.array([heard.value.torque_nm for heard in commands]) * SIGNS
+        return [
+            np.abs(sent_nm[(sent_at > at - 1.0) & (sent_at < at + 0.01), leg] - torque_nm).min()
+            for leg in (0, 1)
+            for at, torque_nm in frames[leg]
+            if abs(torque_nm) > COUNT_NM
+        ]
 
     def signal(self, name, number):
         """Returns the time."""

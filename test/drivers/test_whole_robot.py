@@ -11,7 +11,7 @@ from drivers.drives import COUNT_NM, Adapter, Drive, entry
 from drivers.robot import Robot
 
 from exogait_ros._base.ending import REFUSED
-from exogait_ros._base.topics import TORQUE
+from exogait_ros._base.topics import FEATURES, TORQUE
 from exogait_ros._graph.arguments import parse_arguments
 from exogait_ros._graph.describe import describe
 from exogait_ros._graph.process import Process
@@ -31,18 +31,14 @@ NAMED = {
 @pytest.mark.alone
 def test_the_drives_get_the_torque_of_exogait_run_and_zero_when_anything_fails(ros, cable, data, tmp_path):
     robot = Robot(ros, cable, "mit", data)
-    offline = robot.offline_torque(tmp_path)
+    samples = ros.listen(FEATURES)
     with robot.walking(parameters={"safety_supervisor": {"healthy_strides": 1.0, "fade_in_s": 0.2}}):
-        ros.wait_until(lambda: time.monotonic() > robot.began + 8.0, "the walk")
-        strays_nm, size_ratio = robot.strays_from(offline)
-        times = [at for at, _ in list(robot.drives[0].torques) if at > robot.began]
-        stalled = max(robot.adapter.longest_pause_s, np.diff(times).max()) > 0.04 or any(
-            (heard.value.faults or "overload" in heard.value.warnings) and heard.at > robot.began + 1.0
-            for heard in robot.commands
+        ros.wait_until(
+            lambda: sum(min(one.value.gain) == 1.0 for one in robot.commands[::10]) > 100, "the walk"
         )
-        alike = np.quantile(strays_nm, 0.8) < 0.25 and abs(size_ratio - 1) < 0.1
-        print(f"four fifths stray under {np.quantile(strays_nm, 0.8):.2f} N·m; size {size_ratio:.2f}")
-        assert alike or stalled
+        errors_nm = robot.frame_errors_nm()
+        assert len(errors_nm) > 500 and max(errors_nm) < COUNT_NM
+        walked = list(samples)
 
         robot.await_push()
         robot.adapter.cut = True
@@ -68,8 +64,10 @@ def test_the_drives_get_the_torque_of_exogait_run_and_zero_when_anything_fails(r
             lambda: not any(drive.enabled or abs(drive.command_nm) > COUNT_NM for drive in robot.drives),
             "the drives to be disabled",
         )
-    if not alike:
-        pytest.skip("too busy to walk without a pause, so the torque was not compared")
+    assert np.nanmedian(robot.angle_errors_rad(walked[-1000:]), axis=0).max() < 0.05
+    live_nm, offline_nm = robot.by_stamp(walked, tmp_path)
+    assert len(live_nm) > 200 and offline_nm.std() > 1.0
+    assert np.quantile(np.abs(live_nm - offline_nm), 0.9) < 0.25
 
 
 @pytest.fixture

@@ -20,7 +20,7 @@ from exogait._core.signals import SLOTS, Context, ModeEstimate, PhaseEstimate, w
 from exogait._edges.simulation.script import STEADY
 from exogait._edges.simulation.walker import stream
 from exogait_ros._base import topics
-from exogait_ros._base.node import HEARING
+from exogait_ros._base.node import SENSOR_QOS
 from exogait_ros._graph.process import Process
 
 SECONDS = 16
@@ -103,7 +103,7 @@ class Player:
 
     def __init__(self, ros):
         self._ros = ros
-        self._send = {name: ros.sender(imu, HEARING) for name, imu in topics.IMU.items()}
+        self._send = {name: ros.sender(imu, SENSOR_QOS) for name, imu in topics.IMU.items()}
         self._clock = ros.node.create_publisher(Clock, "/clock", 1)
         self._samples = stream(50, script=STEADY)
         self.imus = ["shank_left", "shank_right"]

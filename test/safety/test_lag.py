@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from exogait._chain.safety.lag import LagWatch
+from exogait._chain.safety.liveness import Liveness
+from exogait._core.signals import Context
 
 TODAY = 1.8e9
 TIMES = np.arange(0, 30, 0.01)
@@ -11,13 +12,13 @@ AFTER = TIMES >= 10
 
 def late(delay_s=0.0, clock_s=0.0, system_s=0.0, surely_live=False, stepped=False):
     """The verdict on each of TIMES. `clock_s` is added to the stamps, and `system_s` to our own clock."""
-    watch = LagWatch(surely_live)
+    watch = Liveness(real_time=surely_live)
     now, stamp, system, stepped = np.broadcast_arrays(
         TIMES + delay_s, TODAY + TIMES + clock_s, system_s, stepped
     )
     return np.array(
         [
-            watch.is_late(n, TODAY + n + o - s, s, b)
+            "lag" in watch.step(Context(s, warnings=("clock_step:trunk",) * int(b)), n, TODAY + n + o).faults
             for n, s, o, b in zip(now, stamp, system, stepped, strict=True)
         ]
     )
@@ -60,3 +61,12 @@ def test_a_bag_with_old_stamps_may_play_at_any_speed_and_pause(delay_s):
 
 def test_the_old_readings_of_a_burst_are_no_lag():
     assert not late(0.06 + -TIMES % 0.06).any()
+
+
+@pytest.mark.parametrize("speed", [0.5, 0.95, 2.0])
+def test_stamps_by_another_clock_that_do_not_keep_pace_are_a_replay(speed):
+    def warnings(pace):
+        watch = Liveness()
+        return [watch.step(Context(pace * t), t, TODAY + t).warnings for t in TIMES[1:]][-1]
+
+    assert (warnings(speed), warnings(1.0)) == (("not_live",), ())

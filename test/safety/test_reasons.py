@@ -10,10 +10,8 @@ from click.testing import CliRunner
 from fault_injection import excerpt
 
 import exogait
-from exogait._chain import Command, DesiredTorque, why_idle
 from exogait._chain.estimators.registry import MODELS
 from exogait._cli import calibrate, run
-from exogait._core import Context
 from exogait._core.signals import GRAVITY, SLOTS
 from exogait._edges.recordings.read import read_recording
 from exogait._edges.recordings.tables.write import write_table
@@ -117,8 +115,3 @@ def test_a_stored_calibration_keeps_a_mirrored_imu_out():
     stored = Path(__file__).parents[1] / "formats/version_2/calibration-mirrored.json"
     sent = outputs(simulate(0.1).only({"thigh_left", "shank_left"}), calibration=stored)
     assert (sent[-1].state, sent[-1].faults) == ("armed", ("mirrored_axes:shank_left",))
-
-
-def test_the_supervisor_names_the_wait_for_plain_walking_though_it_has_no_mode():
-    command = Command(0.0, "armed", warnings=("not_walking",))
-    assert why_idle(Context(0.0), DesiredTorque(), command).startswith("not_walking")

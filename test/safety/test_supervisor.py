@@ -11,6 +11,7 @@ from exogait._chain.control.profile import load_profile
 from exogait._chain.safety.settings import SupervisorSettings
 from exogait._chain.safety.supervisor import MAX_STEP_S, Supervisor
 from exogait._core.errors import ExogaitError
+from exogait._core.faults import Fault, Reaction
 from exogait._core.signals import JOINTS, SIDES, Context, LegPhase, PhaseEstimate
 
 WALKING = LegTorque(5.0, "level_walk", 1.0, 1.0, 0.3)
@@ -61,6 +62,65 @@ def test_the_e_stop_latches_until_reset_and_then_needs_arming():
     assert bench.run(2)[-1].torque_nm == (5.0, 5.0)
 
 
+def seconds_to_torque(bench):
+    """For each leg, from now on."""
+    return [
+        float(np.argmax(leg != 0.0)) / 100 for leg in np.transpose([one.torque_nm for one in bench.run(3)])
+    ]
+
+
+#: By reaction: the torques just after a fault of the left side arose, those while it lasts, and each leg's
+#: seconds without torque once it has gone.
+DECLARED = {
+    Reaction.STOP: ((0.0, 0.0), (0.0, 0.0), [2.0, 2.0]),
+    Reaction.WAIT: ((0.0, 0.0), (0.0, 0.0), [0.0, 0.0]),
+    Reaction.FADE_LEG: ((4.83, 5.0), (0.0, 5.0), [2.0, 0.0]),
+    Reaction.DROP_SENSOR: ((5.0, 5.0), (5.0, 5.0), [0.0, 0.0]),
+    Reaction.WARN: ((5.0, 5.0), (5.0, 5.0), [0.0, 0.0]),
+}
+PARTS = {Reaction.FADE_LEG: ":left", Reaction.DROP_SENSOR: ":thigh_left"}
+
+
+@pytest.mark.parametrize("route", ["faults", "own"])
+@pytest.mark.parametrize(
+    ("text", "declared"),
+    [
+        *((fault.text + PARTS.get(fault.reaction, ""), fault.reaction) for fault in Fault),
+        ("overheat", Reaction.STOP),
+        ("overheat:left", Reaction.FADE_LEG),
+        ("frozen:left", Reaction.FADE_LEG),
+        ("overheat:trunk", Reaction.WARN),
+    ],
+)
+def test_every_fault_gets_the_reaction_that_it_is_declared_with(text, declared, route):
+    at_once, lasting, recovery_s = DECLARED[declared]
+    bench = Bench()
+    bench.run(2)
+    if text == "estop":  # which no sample reports
+        sent = [bench.supervisor.estop(), *bench.run(3)]
+        bench.supervisor.reset_estop()
+        bench.supervisor.arm()
+    else:
+        sent = bench.run(3, **{route: (text,)})
+    assert all(text in command.faults + command.warnings for command in sent)
+    assert (sent[0].torque_nm, sent[-1].torque_nm) == (pytest.approx(at_once, abs=0.01), lasting)
+    assert seconds_to_torque(bench) == pytest.approx(recovery_s, abs=0.02)
+
+
+@pytest.mark.parametrize("fault", [one for one in Fault if one.reaction in (Reaction.STOP, Reaction.WAIT)])
+def test_a_fault_between_samples_costs_what_it_is_declared_to(fault):
+    bench = Bench()
+    bench.run(2)
+    assert bench.supervisor.interrupt(fault.text).torque_nm == (0.0, 0.0)
+    assert seconds_to_torque(bench) == pytest.approx(DECLARED[fault.reaction][2], abs=0.02)
+
+
+def test_still_legs_fade_the_torque_whatever_the_controller_wants():
+    bench = Bench()
+    bench.run(2)
+    assert bench.run(0.31, still=True)[-1][1:5] == ("armed", (0.0, 0.0), (0.0, 0.0), ())
+
+
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
@@ -86,11 +146,6 @@ def test_a_fault_zeroes_at_once_and_torque_returns_only_after_healthy_strides(na
     assert not any(torques[:198])
     assert torques[250] == pytest.approx(2.5, abs=0.11)
     assert torques[-1] == 5.0
-
-
-def test_a_dropped_sensor_is_named_and_stops_nothing():
-    last = Bench().run(2, faults=("noise:thigh_left",), warnings=("saturation:shank_left",))[-1]
-    assert last[1:] == ("armed", (5.0, 5.0), (1.0, 1.0), ("noise:thigh_left",), ("saturation:shank_left",))
 
 
 def test_each_side_has_its_own_limits():
@@ -180,12 +235,14 @@ def test_slight_doubt_fades_the_leg_with_a_warning_and_is_a_fault_only_if_it_las
     assert bench.run(1.25, left=unsure)[-1].faults == ("low_confidence:left",)
 
 
-@pytest.mark.parametrize(("walking", "faults"), [(0.6, ()), (1.0, ("low_confidence:left",))])
-def test_doubt_that_the_wearer_walks_on_fades_the_torque_and_is_no_fault(walking, faults):
-    controller, supervisor = TorqueController(load_profile("hip")), Supervisor(armed=True)
+@pytest.mark.parametrize(("least", "unsure"), [(0.5, 0.3), (0.9, 0.6)])
+@pytest.mark.parametrize(("walking", "faults"), [(0.7, ()), (1.0, ("low_confidence:left",))])
+def test_doubt_that_the_wearer_walks_on_fades_the_torque_and_is_no_fault(walking, faults, least, unsure):
+    controller = TorqueController(load_profile("hip"))
+    supervisor = Supervisor(SupervisorSettings(min_confidence=least), armed=True)
     for time in np.arange(0.0, 5.0, 0.01):
-        chance, confidence = (1.0, 1.0) if time < 4.0 else (walking, 0.3)
-        legs = LegPhase(time % 1, 1.0, nan, confidence), LegPhase((time + 0.5) % 1, 1.0, nan, 0.6)
+        chance, confidence = (1.0, 1.0) if time < 4.0 else (walking, unsure)
+        legs = LegPhase(time % 1, 1.0, nan, confidence), LegPhase((time + 0.5) % 1, 1.0, nan, 0.95)
         probabilities = (1.0 - chance, chance, *[0.0] * 5)
         desired = controller.step(
             Context(time), PhaseEstimate("heel_strike", "level_walk", legs), probabilities
@@ -234,13 +291,6 @@ def test_a_verdict_of_opposition_stands_until_the_leg_shows_otherwise_or_the_ope
     release(bench)
     last = swing(bench, 4, 1, nan)[-1]
     assert (last.faults, last.warnings, last.gain) == ((), ("unguarded:left",), (1.0, 1.0))
-
-
-def test_a_fault_that_only_waits_leaves_no_strides_owed():
-    bench = Bench()
-    bench.run(2)
-    assert bench.run(0.01, faults=("calibrating",))[0][1:3] == ("fault", (0.0, 0.0))
-    assert lefts(bench.run(0.5))[-1] == pytest.approx(2.5)
 
 
 def test_a_legs_fault_from_an_earlier_stage_fades_that_leg_alone():

@@ -110,7 +110,7 @@ class Assistant:
             state=step.command.state,
             faults=step.command.faults,
             warnings=step.command.warnings,
-            reasons=self._pipeline.reasons(step),
+            reasons=self._pipeline.reasons(step.command),
             mode=step.mode.mode,
             mode_probabilities=dict(zip(MODES, step.mode.probabilities, strict=True)),
             phase=(left.phase, right.phase),

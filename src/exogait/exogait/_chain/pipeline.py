@@ -1,26 +1,33 @@
-"""The stages in their order. The ROS nodes run the same objects, one in each process."""
+"""The stages in their order. `exogait run`, `Assistant` and `fused_chain` all step this one wiring.
 
-from collections.abc import Iterable
-from typing import NamedTuple
+A node that runs a single stage takes it from here too, so every stage starts afresh in the same way.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from exogait._chain.calibration.frames import Calibration
 from exogait._chain.control.controller import DesiredTorque, TorqueController
-from exogait._chain.control.timing import noting_timing
 from exogait._chain.estimators.base.contract import Estimator
 from exogait._chain.estimators.with_cnn import angle_predictor
 from exogait._chain.features.input_stage import InputStage
-from exogait._chain.safety.idle import UNSURE, why_idle
 from exogait._chain.safety.supervisor import Command, Supervisor
 from exogait._core.epoch import EpochWatch
-from exogait._core.signals import (
-    Context,
-    Features,
-    ModeEstimate,
-    PhaseEstimate,
-    Sample,
-    Sensors,
-    Stride,
-)
+from exogait._core.signals import Context, Features, ModeEstimate, PhaseEstimate, Sample, Sensors, Stride
+
+ResultT = TypeVar("ResultT")
+
+
+class Stage(Generic[ResultT]):
+    """A classifier, a regressor or a predictor, which is reset whenever the features' time breaks."""
+
+    def __init__(self, stage: Any) -> None:
+        self._epoch = EpochWatch(stage.reset)
+        self._step: Callable[..., ResultT] = stage.step
+
+    def __call__(self, features: Features, *mode: ModeEstimate) -> ResultT:
+        self._epoch.step(features.context.epoch)
+        return self._step(features, *mode)
 
 
 class Estimate(NamedTuple):
@@ -31,36 +38,39 @@ class Estimate(NamedTuple):
     angles_ahead: dict[str, float]
 
 
+class Estimators:
+    """From features to mode and phase, and to joint angles if `with_angles` and the estimator has them."""
+
+    def __init__(self, estimator: Estimator, with_angles: bool = True) -> None:
+        predictor = angle_predictor(estimator) if with_angles else None
+        self._classify: Stage[ModeEstimate] = Stage(estimator.classifier())
+        self._regress: Stage[PhaseEstimate] = Stage(estimator.regressor())
+        self._predict: Callable[[Features], dict[str, float]] = (
+            Stage(predictor) if predictor else lambda _: {}
+        )
+
+    def __call__(self, samples: list[Features]) -> list[Estimate]:
+        """Each stage takes all the samples before the next does, which suits the processor's caches."""
+        modes = list(map(self._classify, samples))
+        phases = map(self._regress, samples, modes)
+        return list(map(Estimate, samples, modes, phases, map(self._predict, samples)))
+
+
 class Estimation:
-    """Window, mode and phase."""
+    """From samples to mode and phase."""
 
     def __init__(
         self, estimator: Estimator, sensors: Sensors, calibration: Calibration | None = None
     ) -> None:
         self.input = InputStage(estimator, sensors, calibration)
-        self._classifier = estimator.classifier()
-        self._regressor = estimator.regressor()
-        self._predictor = angle_predictor(estimator)
-        self._mode_epoch = EpochWatch(self._classifier.reset)
-        self._phase_epoch = EpochWatch(self._regressor.reset)
+        self._estimators = Estimators(estimator)
 
-    def step(self, sample: Sample, warnings: tuple[str, ...] = ()) -> Estimate:
-        features = self.input.step(sample, warnings)
-        return self._estimate(features, self._classify(features))
+    def step(self, sample: Sample) -> Estimate:
+        return self._estimators([self.input.step(sample)])[0]
 
     def steps(self, samples: Iterable[tuple[Sample, tuple[str, ...]]]) -> list[Estimate]:
-        """As `step` on each in turn. Each stage takes them all before the next, which suits the caches."""
-        features = [self.input.step(sample, warnings) for sample, warnings in samples]
-        return list(map(self._estimate, features, list(map(self._classify, features))))
-
-    def _classify(self, features: Features) -> ModeEstimate:
-        self._mode_epoch.step(features.context.epoch)
-        return self._classifier.step(features)
-
-    def _estimate(self, features: Features, mode: ModeEstimate) -> Estimate:
-        self._phase_epoch.step(features.context.epoch)
-        angles_ahead = self._predictor.step(features) if self._predictor else {}
-        return Estimate(features, mode, self._regressor.step(features, mode), angles_ahead)
+        """Each sample comes with the aligner's warnings."""
+        return self._estimators([self.input.step(sample, warnings) for sample, warnings in samples])
 
 
 class Step(NamedTuple):
@@ -81,23 +91,19 @@ class Pipeline:
         self.controller = controller
         self.supervisor = supervisor
 
-    def step(self, sample: Sample, warnings: tuple[str, ...] = ()) -> Step:
-        """`warnings` are those that came with the sample."""
-        return self.act(self.estimation.step(sample, warnings))
+    def step(self, sample: Sample) -> Step:
+        return self.act(self.estimation.step(sample))
 
     def act(self, estimate: Estimate) -> Step:
         features, mode, phase, angles_ahead = estimate
         desired = self.controller.step(features.context, phase, mode.probabilities)
-        command = self.supervisor.step(noting_timing(features.context, self.controller.settings), desired)
+        command = self.supervisor.step(features.context, desired)
         return Step(features.context, mode, phase, desired, command, angles_ahead, features.strides)
 
-    def reasons(self, step: Step) -> tuple[str, ...]:
-        """In words: each fault of the latest step, and whatever else holds both legs at zero."""
-        command = step.command
+    def reasons(self, command: Command) -> tuple[str, ...]:
+        """In words: each fault of the latest command, and whatever else holds both legs at zero."""
         reasons = tuple(map(self.estimation.input.explain, command.faults))
         if command.state == "disarmed":
             return ("disarmed: there is no torque until it is armed", *reasons)
-        if command.state != "armed" or any(command.torque_nm):
-            return reasons
-        idle = why_idle(step.context, step.desired, command, step.phase.mode)
-        return reasons if reasons and idle == UNSURE else (*reasons, idle)
+        idle = command.state == "armed" and not any(command.torque_nm)
+        return (*reasons, self.supervisor.why_idle()) if idle else reasons

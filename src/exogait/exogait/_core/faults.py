@@ -11,11 +11,11 @@ from exogait._core.signals import SIDES, SLOTS
 
 
 class Reaction(Enum):
-    #: Both legs go to zero at once, and then owe their healthy strides.
+    #: Both legs go to zero at once, and then need their healthy strides.
     STOP = auto()
-    #: Both legs are at zero for as long as it stands, and owe nothing.
+    #: Both legs are at zero for as long as it lasts, and then fade in at once.
     WAIT = auto()
-    #: The leg that it names fades out, and then owes its healthy strides.
+    #: The leg that it names fades out, and then needs its healthy strides.
     FADE_LEG = auto()
     #: The sensor that it names is left out, and the rest carry on.
     DROP_SENSOR = auto()
@@ -329,11 +329,11 @@ def parse(text: str) -> tuple[Fault | None, str]:
 
 @lru_cache(maxsize=1024)
 def reaction(text: str) -> Reaction:
-    """A fault of a lab's own node stops the torque, unless it is that of one sensor or leg."""
+    """As it is declared. One that is not fades the leg that it names, warns of a sensor, or else stops."""
     fault, part = parse(text)
-    if fault:
+    if fault and (fault.reaction is not Reaction.DROP_SENSOR or part in SLOTS):
         return fault.reaction
-    return Reaction.WARN if part in SLOTS or part in SIDES else Reaction.STOP
+    return Reaction.FADE_LEG if part in SIDES else Reaction.WARN if part in SLOTS else Reaction.STOP
 
 
 def describe(text: str) -> str:

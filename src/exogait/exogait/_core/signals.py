@@ -66,6 +66,16 @@ def clamp(value: float, least: float, most: float) -> float:
     return least if value < least else most if value > most else value
 
 
+def between(value: float, none: float, full: float) -> float:
+    """From 0 at `none` to 1 at `full`."""
+    return clamp((value - none) / (full - none), 0.0, 1.0)
+
+
+def walking_share(probabilities: tuple[float, ...]) -> float:
+    """The chance of any walking mode, from those of MODES."""
+    return min(sum(probabilities[1 : 1 + len(WALKING_MODES)]), 1.0)
+
+
 def wrap_phase(difference: PhaseT) -> PhaseT:
     """The shortest way round the cycle, from -0.5 to 0.5."""
     return (difference + 0.5) % 1.0 - 0.5
@@ -106,6 +116,16 @@ class Context(NamedTuple):
     #: The legs have stopped moving, whatever the estimator makes of it.
     still: bool = False
 
+    def adding(self, faults: tuple[str, ...], warnings: tuple[str, ...] = ()) -> "Context":
+        """With these as well, each once."""
+        if not (faults or warnings):
+            return self
+        faults, warnings = (
+            tuple(dict.fromkeys(self.faults + faults)),
+            tuple(dict.fromkeys(self.warnings + warnings)),
+        )
+        return Context(self.time, self.epoch, faults, warnings, self.joint_velocity, self.still)
+
 
 class Features(NamedTuple):
     context: Context
@@ -123,6 +143,13 @@ class ModeEstimate(NamedTuple):
     #: In the order of MODES.
     probabilities: tuple[float, ...] = (0.0,) * len(MODES)
     slope_rad: float = nan
+
+    @property
+    def chance_of_walking(self) -> float:
+        """An unknown mode casts no doubt on the phase. It gets torque only by `mode_override`."""
+        if not any(self.probabilities):
+            return float(self.mode in ("", *WALKING_MODES))
+        return walking_share(self.probabilities)
 
 
 class LegPhase(NamedTuple):

@@ -26,7 +26,7 @@ def refuse_an_old_ros(has_jazzys_rclpy: bool = True) -> None:
         )
 
 
-def open_doors(middleware: str) -> str:
+def security_warning(middleware: str) -> str:
     """A warning, if this middleware lets other computers in whatever the range of discovery."""
     if "zenoh" not in middleware:
         return ""

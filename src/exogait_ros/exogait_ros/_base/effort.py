@@ -12,7 +12,7 @@ from std_msgs.msg import Float64MultiArray
 from exogait._chain import Command
 from exogait._core import SIDES, Config
 from exogait_ros._base import topics
-from exogait_ros._base.node import SENDING, Node
+from exogait_ros._base.node import RELIABLE_QOS, Node
 
 #: The period of heartbeats, and of zeros while there is no input.
 BEAT_S = 0.02
@@ -62,7 +62,7 @@ class Actuators:
         ]
         self._clock = node.get_clock()
         self._send_effort = node.create_publisher(
-            Float64MultiArray, "effort_commands", SENDING
+            Float64MultiArray, "effort_commands", RELIABLE_QOS
         ).handle.publish_raw
         self._head = serialize_message(Float64MultiArray(data=[0.0] * len(self._factors)))[:NUMBERS_AT]
         self._pack = Struct(f"={len(self._factors)}d").pack

@@ -106,19 +106,19 @@ class Loop(SingleThreadedExecutor):
 
     def _spin_until_changed(self) -> None:
         node, inboxes = self._node, self._inboxes
-        at_once, riders, later = (
+        at_once, with_others, later = (
             [one for one in inboxes if one.urgency == each] for each in get_args(Urgency)
         )
-        can_wait = [*self._parameter_services, *(inbox.subscription for inbox in riders + later)]
+        can_wait = [*self._parameter_services, *(inbox.subscription for inbox in with_others + later)]
         whole = _WaitSet(node, inboxes, [], _LONGEST_WAIT_S)
-        hurried, prompt = _WaitSet(node, inboxes, can_wait, _LOOK_EVERY_S), riders + at_once
+        urgent_only, prompt = _WaitSet(node, inboxes, can_wait, _LOOK_EVERY_S), with_others + at_once
         look_at = led_at = due = now = monotonic()
         while not (self._stopping or self._changed):
             looking = now >= look_at
-            ready, others = (whole if looking else hurried).wait(due - now)
+            ready, others = (whole if looking else urgent_only).wait(due - now)
             if self._stopping:
                 return
-            self._deliver(take_in_order(riders + ready, prompt, time_ns()))
+            self._deliver(take_in_order(with_others + ready, prompt, time_ns()))
             if looking:
                 self._deliver(take_in_order(later, later))
             if others:
@@ -127,7 +127,7 @@ class Loop(SingleThreadedExecutor):
             if looking and ready and not others:
                 look_at = now + _LOOK_EVERY_S
             if ready:
-                for inbox in riders:
+                for inbox in with_others:
                     if inbox.heard_at < led_at:  # its message is still to come, so wait for that too
                         look_at = now
                 led_at = now

@@ -25,8 +25,8 @@ from exogait_ros._base.topics import Topic, ValueT
 READY = "_ready"
 
 #: A reliable publisher reaches every subscriber, and a best-effort subscriber hears every publisher.
-SENDING = QoSProfile(depth=64, reliability=ReliabilityPolicy.RELIABLE)
-HEARING = QoSProfile(depth=2000, reliability=ReliabilityPolicy.BEST_EFFORT)
+RELIABLE_QOS = QoSProfile(depth=64, reliability=ReliabilityPolicy.RELIABLE)
+SENSOR_QOS = QoSProfile(depth=2000, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class LagSettings(Config):
@@ -63,7 +63,7 @@ class Node(rclpy.node.Node):
         #: Holds `overload:<node>` for a second or two after a drop.
         self._overload: tuple[str, ...] = ()
         self.loop = Loop(self, self._inboxes, self._alarms)
-        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", SENDING)
+        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", RELIABLE_QOS)
         self.every(1.0, self._each_second)
         self._senders_check = self.every(inf, self.inputs.check_senders)
         self._readiness = self.every(0.02, self._announce_if_ready)
@@ -89,7 +89,7 @@ class Node(rclpy.node.Node):
 
     def sender(self, topic: Topic[ValueT], only_if_heard: bool = False) -> Callable[[int, ValueT], None]:
         """A function that publishes a stamp in ns and a value. Any thread may call it."""
-        publisher = self.create_publisher(topic.type, topic.name, SENDING).handle
+        publisher = self.create_publisher(topic.type, topic.name, RELIABLE_QOS).handle
         publish, listeners, encode = publisher.publish_raw, publisher.get_subscription_count, topic.encode
 
         def send(stamp_ns: int, value: ValueT) -> None:
@@ -140,7 +140,7 @@ class Node(rclpy.node.Node):
         """Call back with each serialised message."""
         if fresh and self._max_lag_ns == inf:
             self._max_lag_ns = self.settings(LagSettings).max_lag_s * 1e9
-        subscription = self.create_subscription(message_type, name, callback, HEARING, raw=True)
+        subscription = self.create_subscription(message_type, name, callback, SENSOR_QOS, raw=True)
         self._inboxes.append(Inbox(subscription, self._max_lag_ns if fresh else inf, urgency))
         if required:
             self._required.append(self._inboxes[-1])
@@ -158,10 +158,7 @@ class Node(rclpy.node.Node):
 
     def noting(self, context: Context) -> Context:
         """The context, with what this node has to report of itself and its inputs."""
-        if not (self.inputs.faults or self.warnings):
-            return context
-        faults, warnings = context.faults + self.inputs.faults, context.warnings + self.warnings
-        return context._replace(faults=tuple(dict.fromkeys(faults)), warnings=tuple(dict.fromkeys(warnings)))
+        return context.adding(self.inputs.faults, self.warnings)
 
     def every(self, period_s: float, callback: Callable[[], None]) -> Alarm:
         """Call back by the steady clock, after the messages that are waiting."""

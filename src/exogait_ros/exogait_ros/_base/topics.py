@@ -4,7 +4,7 @@ To add one, write its file in `msg/` and a `NamedTuple` with the same fields, an
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache, partial
 from math import isnan, nan
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -12,7 +12,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from exogait_msgs import msg
 from sensor_msgs.msg import Imu, JointState
 
-from exogait._chain import Command, DesiredTorque, LegTorque
+from exogait._chain import Command, DesiredTorque, LegTorque, Walking
 from exogait._core import (
     MODES,
     PLACEMENTS,
@@ -162,6 +162,20 @@ def _flat(context: Context) -> tuple[object, ...]:
     return (epoch, faults, warnings, *joint_velocity, still)
 
 
+_STAMPED_CONTEXT = Layout(msg.ContextStamped, _CONTEXT)
+
+
+def _decode_context(data: bytes) -> tuple[int, Context]:
+    stamp_ns, fields = _STAMPED_CONTEXT.unpack(data)
+    return stamp_ns, Context(stamp_ns / NS, *fields)
+
+
+CONTEXT = Topic[Context](
+    "context", msg.ContextStamped, lambda ns, value: _STAMPED_CONTEXT.pack(ns, _flat(value)), _decode_context
+)
+#: It is sent with each change, and this often: enough for the joint velocities to show opposing torque.
+CONTEXT_PERIOD_S = 0.04
+
 _FEATURES = Layout(msg.Features, f"sensors values window {_CONTEXT}")
 _in_order = lru_cache(maxsize=4)(lambda sensors: tuple(sorted(sensors)))
 _as_set: Callable[[tuple[str, ...]], Sensors] = lru_cache(maxsize=4)(frozenset)
@@ -195,9 +209,6 @@ def _decode_mode(data: bytes) -> tuple[int, ModeEstimate]:
 
 
 MODE = Topic("mode", msg.Mode, _encode_mode, _decode_mode)
-#: To the controller, just before a phase: its mode, if that has changed or is half as old as it may be.
-MODE_NEWS = replace(MODE, name="_mode_news")
-MODE_STANDS_NS = 100_000_000
 
 
 class Phased(NamedTuple):
@@ -226,17 +237,25 @@ PHASE = Topic("phase", msg.Phase, _encode_phase, _decode_phase)
 _LEG = "{0}.torque mode_{0} {0}.rate {0}.confidence {0}.opposing_share"
 _DESIRED = Layout(msg.DesiredTorque, f"joint faults {_LEG.format('left')} {_LEG.format('right')} {_CONTEXT}")
 _PER_LEG = len(LegTorque._fields)
+#: The message has no field for the verdict on walking, so it is one of the context's warnings.
+_VERDICTS = {f"wearer:{state.name.lower()}": state for state in Walking if state is not Walking.WALKING}
+_VERDICT_TEXTS = {state: (text,) for text, state in _VERDICTS.items()}
 
 
 def _encode_desired(stamp_ns: int, value: tuple[Context, DesiredTorque]) -> bytes:
-    context, (joint, (left, right), faults) = value
+    context, (joint, (left, right), faults, warnings, walking) = value
+    context = context.adding((), warnings + _VERDICT_TEXTS.get(walking, ()))
     return _DESIRED.pack(stamp_ns, (joint, faults, *left, *right, *_flat(context)))
 
 
 def _decode_desired(data: bytes) -> tuple[int, tuple[Context, DesiredTorque]]:
     stamp_ns, (joint, faults, *rest) = _DESIRED.unpack(data)
     legs = LegTorque(*rest[:_PER_LEG]), LegTorque(*rest[_PER_LEG : 2 * _PER_LEG])
-    return stamp_ns, (Context(stamp_ns / NS, *rest[2 * _PER_LEG :]), DesiredTorque(joint, legs, faults))
+    context, walking = Context(stamp_ns / NS, *rest[2 * _PER_LEG :]), Walking.WALKING
+    for text in _VERDICTS.keys() & context.warnings:
+        walking = _VERDICTS[text]
+        context = context._replace(warnings=tuple(other for other in context.warnings if other != text))
+    return stamp_ns, (context, DesiredTorque(joint, legs, faults, (), walking))
 
 
 DESIRED = Topic("torque/desired", msg.DesiredTorque, _encode_desired, _decode_desired)

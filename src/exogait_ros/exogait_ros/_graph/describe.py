@@ -9,7 +9,7 @@ from typing import Any
 from exogait._chain import Calibration, ControllerSettings, is_angle_system, load_estimator, load_source
 from exogait._core import SLOTS, ExogaitError, Rig, Sensors, checked
 from exogait_ros._base import priority
-from exogait_ros._base.discovery import OPT_IN, open_doors, refuse_an_old_ros
+from exogait_ros._base.discovery import OPT_IN, refuse_an_old_ros, security_warning
 from exogait_ros._base.pairs import as_pairs
 from exogait_ros._graph.arguments import REPLAY_ARGUMENTS, Arguments
 from exogait_ros._graph.process import Process
@@ -17,7 +17,7 @@ from exogait_ros._graph.settings import Settings
 from exogait_ros._graph.viewers import viewers
 
 #: What a second estimator publishes and serves, under `compare/`.
-_COMPARED = ("features", "mode", "phase", "stride/left", "stride/right", "torque/desired", "calibrate")
+_COMPARED = "features context mode phase stride/left stride/right torque/desired calibrate"
 _SAFETY, _CONTROLLERS = ("safety_supervisor", "safety_watchdog"), ("torque_controller", "fused_chain")
 _OFF_THE_PATH = ("compare", "joint_angle_predictor")
 
@@ -63,7 +63,7 @@ def describe(arguments: Arguments, console: bool = False) -> Graph:
             stated = replace(stated, priority=priority.above(lowest, lead))
         processes.append(settings.applied_to(stated))
     environment = {OPT_IN: arguments.discovery} if "discovery" in arguments.model_fields_set else {}
-    notes = (*settings.notes(), open_doors(os.environ.get("RMW_IMPLEMENTATION", "")))
+    notes = (*settings.notes(), security_warning(os.environ.get("RMW_IMPLEMENTATION", "")))
     if lowest:
         notes += (priority.refusal(max(one.priority for one in processes)),)
     if rig and rig.motors and arguments.source != "hardware":
@@ -202,7 +202,9 @@ def _chain(arguments: Arguments, rig: Rig | None) -> list[Process]:
     if arguments.compare:
         parameters = {**window, **profile, "estimator": arguments.compare}
         chain.append(
-            Process("fused_chain", parameters, "compare", {name: f"compare/{name}" for name in _COMPARED})
+            Process(
+                "fused_chain", parameters, "compare", {name: f"compare/{name}" for name in _COMPARED.split()}
+            )
         )
     return chain
 

@@ -34,7 +34,7 @@ class Tether:
         self.holder, self.warnings = console or self.holder, ()
         self._alive_until.setdefault(console, monotonic() + self._timeout_s)
 
-    def snaps(self) -> bool:
+    def heartbeat_timed_out(self) -> bool:
         """True once, when the holder is lost."""
         if not self.holder or monotonic() < self._alive_until[self.holder]:
             return False

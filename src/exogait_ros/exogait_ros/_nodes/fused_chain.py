@@ -2,14 +2,14 @@
 
 from diagnostic_msgs.msg import DiagnosticStatus
 
-from exogait._chain import Estimator, TbeSettings, load_estimator, noting_timing
+from exogait._chain import Estimators, TbeSettings, load_estimator
 from exogait._core import Features, Sensors
 from exogait_ros._base import topics
 from exogait_ros._base.member import LaunchSettings
 from exogait_ros._base.node import LagSettings, Node
 from exogait_ros._base.process import run
 from exogait_ros._stages.controller import TorqueSettings, tunable_controller
-from exogait_ros._stages.model import Current
+from exogait_ros._stages.model import per_rig
 from exogait_ros._stages.window import WindowSettings, WindowStage
 
 
@@ -19,11 +19,11 @@ class FusedChain(Node):
         settings, tbe_settings = self.settings(WindowSettings), self.settings(TbeSettings)
         self._name = settings.estimator
 
-        def estimator(sensors: Sensors) -> Estimator:
-            return load_estimator(self._name, sensors, dict(tbe_settings) if self._name == "tbe" else None)
+        def estimators(sensors: Sensors) -> Estimators:
+            overrides = dict(tbe_settings) if self._name == "tbe" else None
+            return Estimators(load_estimator(self._name, sensors, overrides), with_angles=False)
 
-        self._classifier = Current(lambda sensors: estimator(sensors).classifier(), settings.known)
-        self._regressor = Current(lambda sensors: estimator(sensors).regressor(), settings.known)
+        self._estimators = per_rig(estimators, settings.known)
         self._controller = tunable_controller(self)
         self._send_desired = self.sender(topics.DESIRED)
         self._send_features = self.sender(topics.FEATURES, only_if_heard=True)
@@ -36,10 +36,8 @@ class FusedChain(Node):
 
     def _step(self, stamp_ns: int, sensors: Sensors, features: Features) -> None:
         context = features.context
-        mode = self._classifier(sensors, context).step(features)
-        phase = self._regressor(sensors, context).step(features, mode)
-        noted = noting_timing(context, self._controller.settings)
-        self._send_desired(stamp_ns, (noted, self._controller.step(context, phase, mode.probabilities)))
+        ((_, mode, phase, _),) = self._estimators(sensors)([features])
+        self._send_desired(stamp_ns, (context, self._controller.step(context, phase, mode.probabilities)))
         self._send_features(stamp_ns, (sensors, features))
         self._send_mode(stamp_ns, mode)
         self._send_phase(stamp_ns, topics.Phased(context, phase, self._name))

@@ -5,12 +5,12 @@ from math import isfinite
 from pydantic import Field
 from sensor_msgs.msg import JointState
 
-from exogait._chain import AnglePredictor, angle_predictor, load_estimator
+from exogait._chain import Stage, angle_predictor, load_estimator
 from exogait._core import ExogaitError, Features, Sensors
 from exogait_ros._base import topics
-from exogait_ros._base.node import SENDING, LagSettings, Node
+from exogait_ros._base.node import RELIABLE_QOS, LagSettings, Node
 from exogait_ros._base.process import run
-from exogait_ros._stages.model import Current, ModelSettings
+from exogait_ros._stages.model import ModelSettings, per_rig
 
 
 class PredictorSettings(ModelSettings):
@@ -23,19 +23,19 @@ class JointAnglePredictor(Node):
     def __init__(self) -> None:
         super().__init__("joint_angle_predictor")
         self._settings = self.settings(PredictorSettings)
-        self._predictor = Current(self._make, self._settings.known)
-        self._publisher = self.create_publisher(JointState, "joint_states_ahead", SENDING)
+        self._predictor = per_rig(self._make, self._settings.known)
+        self._publisher = self.create_publisher(JointState, "joint_states_ahead", RELIABLE_QOS)
         self.listen(topics.FEATURES, self._step)
 
-    def _make(self, sensors: Sensors) -> AnglePredictor:
+    def _make(self, sensors: Sensors) -> Stage[dict[str, float]]:
         predictor = angle_predictor(load_estimator(self._settings.estimator, sensors))
         if predictor is None:
             raise ExogaitError(f"`{self._settings.estimator}` predicts no joint angles; try angle-bilstm")
-        return predictor
+        return Stage(predictor)
 
     def _step(self, stamp_ns: int, value: tuple[Sensors, Features]) -> None:
         sensors, features = value
-        angles = self._predictor(sensors, features.context).step(features)
+        angles = self._predictor(sensors)(features)
         known = {joint: angle for joint, angle in angles.items() if isfinite(angle)}
         if known:
             message = JointState(name=list(known), position=list(known.values()))

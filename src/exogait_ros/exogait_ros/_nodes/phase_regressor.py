@@ -12,7 +12,7 @@ class PhaseRegressor(PhaseNode):
         super().__init__("phase_regressor")
         settings = self.settings(ModelSettings)
         name = settings.estimator
-        self.estimate(name, lambda sensors: load_estimator(name, sensors).regressor(), settings.known)
+        self.estimate(name, lambda sensors: load_estimator(name, sensors), settings.known)
 
 
 SETTINGS = (ModelSettings, LagSettings)

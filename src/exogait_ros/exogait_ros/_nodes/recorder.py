@@ -42,7 +42,7 @@ class Recorder(Node):
         super().__init__("recorder")
         settings = self.settings(RecorderSettings)
         self._folder = Path(settings.bag)
-        self._unwanted = ("/markers", "/watchdog", *([] if settings.features else ["/features"]))
+        self._unwanted = ("/context", "/markers", "/watchdog", *([] if settings.features else ["/features"]))
         files = Path(get_package_share_directory("exogait_msgs"), "msg").glob("*.msg")
         self._types = jazzy_types(
             {f"exogait_msgs/msg/{file.stem}": file.read_text("utf-8") for file in files}

@@ -2,7 +2,8 @@
 
 import os
 from math import inf
-from time import monotonic
+from time import monotonic, time
+from typing import Literal
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from exogait_msgs.srv import ConsoleArm
@@ -11,10 +12,10 @@ from rclpy.utilities import get_rmw_implementation_identifier
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import SetBool
 
-from exogait._chain import Command, DesiredTorque, Supervisor, SupervisorSettings
+from exogait._chain import Command, DesiredTorque, Liveness, Supervisor, SupervisorSettings
 from exogait._core import Config, Context, ExogaitError, Fault, describe
 from exogait_ros._base import topics
-from exogait_ros._base.discovery import open_doors
+from exogait_ros._base.discovery import security_warning
 from exogait_ros._base.effort import (
     BEAT_S,
     EARLY_S,
@@ -38,8 +39,7 @@ from exogait_ros._base.node import LagSettings, Node
 from exogait_ros._base.pairs import as_pairs, by_name
 from exogait_ros._base.process import run
 from exogait_ros._guards.deadman import Deadman, DeadmanSettings
-from exogait_ros._guards.idleness import Idleness
-from exogait_ros._guards.liveness import Liveness, Source
+from exogait_ros._guards.input_context import InputContext
 from exogait_ros._guards.roster import Roster
 from exogait_ros._guards.strays import Strays
 from exogait_ros._guards.tether import Tether, TetherSettings
@@ -47,6 +47,9 @@ from exogait_ros._hardware.motor_link import DriverLink, MotorSettings
 
 #: The parameters that may differ after a restart.
 _FREE = ("armed", "expected", "launch_id", "max_lag_s")
+#: After this long with neither torque nor a fault, it says why. A profile may rest for part of a stride.
+_IDLE_S = 3.0
+_DISARMED = "it is disarmed; arm it from the console, or call the service `arm`"
 _WHILE_STARTING = {
     one.text for one in (Fault.STALE_INPUT, Fault.NO_WATCHDOG, Fault.DEADMAN, Fault.NO_MOTOR_DRIVER)
 }
@@ -54,7 +57,9 @@ _WHILE_STARTING = {
 
 class StartSettings(Config):
     armed: bool = Field(default=False, description="Whether to start armed. A restart is always disarmed.")
-    source: Source = Field(default="topics", description="Where the input comes from, as in the launch.")
+    source: Literal["sim", "recording", "topics", "hardware"] = Field(
+        default="topics", description="Where the input comes from, as in the launch."
+    )
     real_time: bool = Field(
         default=False, description="The input is live whatever its stamps, so any that comes late is a fault."
     )
@@ -73,14 +78,18 @@ class SafetySupervisor(Node):
         self._send_record, self._send_pulse = self.sender(RECORD), self.sender(PULSE)
         self._actuators = Actuators(self, self.settings(EffortSettings))
         self._motors = DriverLink(self, on_hardware=start.source == "hardware")
-        self._liveness = Liveness(self, start.source, start.real_time)
+        self._liveness = Liveness(start.real_time, hardware=start.source == "hardware")
+        self._liveness.replayed = start.source in ("sim", "recording")
+        if start.source == "topics" and self.get_parameter("use_sim_time").value:
+            self.every(0.2, self._look_for_a_clock)
+        self._input_context = InputContext(self)
         self._deadman, self._strays, self._tether = Deadman(self), Strays(), Tether(self)
         self._send_settings = self.sender(topics.SETTINGS)
         self._settings_sent: tuple[tuple[str, ...], float] = (), -inf
         self._input, self._output = map(self.resolve_topic_name, (topics.DESIRED.name, "effort_commands"))
         own = NodeState("supervisor", self.instance, launch, self._output)
         self._roster = Roster(own, start.expected.split(), alone=start.source == "hardware")
-        self._joint, self._idleness = "", Idleness(self)
+        self._joint, self._idle, self._busy_at = "", "it is disarmed, or has had no input", inf
         self._command = self._supervisor.interrupt()
         self._logged_faults: set[str] = {Fault.STARTING.text}
         self._logged_warnings: set[str] = set()
@@ -101,7 +110,7 @@ class SafetySupervisor(Node):
         self._note_settings()
         self.get_logger().info(f"settings: {' '.join(self._roster.own.settings)}")
         self.get_logger().info(f"{'armed' if armed else 'disarmed'}; waiting for input")
-        if warning := open_doors(get_rmw_implementation_identifier()):
+        if warning := security_warning(get_rmw_implementation_identifier()):
             self.get_logger().warning(warning)
 
     def close(self) -> None:
@@ -115,9 +124,12 @@ class SafetySupervisor(Node):
             level = DiagnosticStatus.ERROR
         names = (*command.faults, *command.warnings)
         values = {"state": command.state} | {name: self._explain(name) for name in names}
-        if idle := self._idleness.reason:
-            values["no torque"] = idle
+        if self._idle:
+            values["no torque"] = self._idle
         return [self.status(level, " ".join((command.state, *names)), values)]
+
+    def _look_for_a_clock(self) -> None:
+        self._liveness.replayed = self.count_publishers("/clock") > 0
 
     def _change_settings(self, settings: SupervisorSettings) -> None:
         self._supervisor.settings = settings
@@ -138,7 +150,7 @@ class SafetySupervisor(Node):
             self._send_settings(now_ns, topics.InForce(tuple(values), tuple(values.values())))
 
     def _check_console(self) -> None:
-        if self._tether.snaps():
+        if self._tether.heartbeat_timed_out():
             self._logged_warnings.discard(Fault.CONSOLE_LOST.text)
             self._send(self._supervisor.disarm())
 
@@ -149,7 +161,7 @@ class SafetySupervisor(Node):
         if desired.joint != self._joint:
             self._joint = desired.joint
             self._note_settings()
-        faults = context.faults + self._standing_faults(now)
+        faults, timeout_s = self._standing_faults(now), self._supervisor.settings.input_timeout_s
         if -inf < self._input_deadline < now:  # this process was held up, so no alarm could ring
             faults += (Fault.STALE_INPUT.text,)
         if self._watchdog_deadline < now:
@@ -157,16 +169,24 @@ class SafetySupervisor(Node):
         if now < self._starting_until:  # a controller of a lab's own is never heard, and is not waited for
             self._starting_until = min(self._starting_until, now + 3 * ANNOUNCE_S)
             faults += (Fault.STARTING.text,)
-        warnings = context.warnings + self._roster.warnings + self._motors.warnings + self.warnings
-        faults, warnings = self._liveness.judged(context.time, faults, warnings, now)
-        if faults or warnings:
-            context = context._replace(faults=faults, warnings=tuple(dict.fromkeys(warnings)))
+        context = self._input_context.completed(stamp_ns, context, now - timeout_s)
+        context = context.adding(faults, self._roster.warnings + self._motors.warnings + self.warnings)
+        context = self._liveness.step(context, now, time())
         if context.time != self._command.time:  # the same sample again is no news
-            self._input_deadline = self._deadline.due = now + self._supervisor.settings.input_timeout_s
+            self._input_deadline = self._deadline.due = now + timeout_s
         if now < self._watchdog_deadline < self._deadline.due:
             self._deadline.due = self._watchdog_deadline
         self._send(self._supervisor.step(context, desired), stamp_ns)
-        self._idleness.step(context, desired, self._command, now)
+        self._note_idleness(now)
+
+    def _note_idleness(self, now: float) -> None:
+        if self._command.state in ("fault", "estop") or any(self._command.torque_nm) or now < self._busy_at:
+            self._idle, self._busy_at = "", now
+        elif now - self._busy_at > _IDLE_S:
+            self._idle = _DISARMED if self._command.state == "disarmed" else self._supervisor.why_idle()
+            if self._idle not in self._logged_warnings:
+                self._logged_warnings.add(self._idle)
+                self.get_logger().info(f"no torque: {self._idle}")
 
     def _standing_faults(self, now: float) -> tuple[str, ...]:
         """Those that no sample reports."""

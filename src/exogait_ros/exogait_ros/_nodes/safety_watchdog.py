@@ -10,7 +10,7 @@ from exogait._chain import Command, WatchdogSettings
 from exogait._core import Fault, describe
 from exogait_ros._base.effort import BEAT_S, EARLY_S, GRACE_S, Actuators, EffortSides, outlast_the_terminal
 from exogait_ros._base.member import PULSE, LaunchSettings, Member, NodeState
-from exogait_ros._base.node import SENDING, Node
+from exogait_ros._base.node import RELIABLE_QOS, Node
 from exogait_ros._base.process import run
 
 _SILENT = Fault.SUPERVISOR_SILENT.text
@@ -25,7 +25,7 @@ class SafetyWatchdog(Node):
         self._actuators = Actuators(self)
         sides = {name: self.values[name] for name in EffortSides.model_fields}
         self._member = Member(self, "watchdog", "effort_commands", lambda: sides)
-        self._heartbeat = self.create_publisher(Bool, "watchdog", SENDING)
+        self._heartbeat = self.create_publisher(Bool, "watchdog", RELIABLE_QOS)
         #: The last pulse of its supervisor; None while that is silent.
         self._heard: NodeState | None = None
         self._silence = self.every(BEAT_S, self._send_zero)

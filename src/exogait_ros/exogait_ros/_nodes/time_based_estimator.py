@@ -11,9 +11,7 @@ class TimeBasedEstimator(PhaseNode):
     def __init__(self) -> None:
         super().__init__("time_based_estimator")
         settings = self.settings(TbeSettings)
-        self.estimate(
-            "tbe", lambda sensors: Tbe(sensors, settings).regressor(), self.settings(SensorSettings).known
-        )
+        self.estimate("tbe", lambda sensors: Tbe(sensors, settings), self.settings(SensorSettings).known)
 
 
 SETTINGS = (TbeSettings, SensorSettings, LagSettings)

@@ -1,15 +1,14 @@
 """Publishes the desired torque for each phase, with the curves weighted by the mode's probabilities."""
 
-from exogait._chain import noting_timing
-from exogait._core import ModeEstimate
 from exogait_ros._base import topics
 from exogait_ros._base.member import LaunchSettings
 from exogait_ros._base.node import LagSettings, Node
 from exogait_ros._base.process import run
+from exogait_ros._base.side_input import SideInput
 from exogait_ros._stages.controller import TorqueSettings, tunable_controller
 
-#: Phases that come without news of the mode, after which they are taken for those of a lab's own node.
-_PATIENCE = 20
+#: Probabilities that are older than this are not used, and the phase's mode is then taken as certain.
+_MODE_TIMEOUT_NS = 100_000_000
 
 
 class TorqueController(Node):
@@ -17,21 +16,14 @@ class TorqueController(Node):
         super().__init__("torque_controller")
         self._controller = tunable_controller(self)
         self._send = self.sender(topics.DESIRED)
-        self._mode_ns, self._mode, self._without_news = 0, ModeEstimate(probabilities=()), 0
-        self.listen(topics.PHASE, self._step)  # first, so that news that was sent before it is found with it
-        self.listen(topics.MODE_NEWS, self._hear_mode, fresh=False, required=False)
-
-    def _hear_mode(self, stamp_ns: int, mode: ModeEstimate) -> None:
-        self._mode_ns, self._mode = stamp_ns, mode
+        self._mode = SideInput(self, topics.MODE, "with_others")
+        self.listen(topics.PHASE, self._step)
 
     def _step(self, stamp_ns: int, value: topics.Phased) -> None:
-        probabilities = self._mode.probabilities
-        if not (probabilities and abs(stamp_ns - self._mode_ns) < topics.MODE_STANDS_NS):
-            probabilities, self._without_news = (), self._without_news + 1
-            if self._without_news == _PATIENCE:
-                self.listen(topics.MODE, self._hear_mode, fresh=False, required=False)
-        desired = self._controller.step(value.context, value.phase, probabilities)
-        self._send(stamp_ns, (noting_timing(self.noting(value.context), self._controller.settings), desired))
+        self._mode.until(stamp_ns)
+        mode = self._mode.value if abs(stamp_ns - self._mode.stamp_ns) < _MODE_TIMEOUT_NS else None
+        desired = self._controller.step(value.context, value.phase, mode.probabilities if mode else ())
+        self._send(stamp_ns, (self.noting(value.context), desired))
 
 
 SETTINGS = (TorqueSettings, LaunchSettings, LagSettings)

@@ -1,12 +1,13 @@
 """The estimator of a node, and the stages that are made from it."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from importlib import import_module
-from typing import Generic, Protocol, TypeVar
+from typing import TypeVar
 
 from pydantic import Field, field_validator
 
-from exogait._core import SLOTS, Config, Context, EpochWatch, Sensors, nearest
+from exogait._core import SLOTS, Config, Sensors, nearest
 
 
 class SensorSettings(Config):
@@ -31,26 +32,14 @@ class ModelSettings(SensorSettings):
     estimator: str = Field(default="cnn", description="An estimator's name, or a model folder.")
 
 
-class _Stage(Protocol):
-    def reset(self) -> None: ...
+StageT = TypeVar("StageT")
 
 
-StageT = TypeVar("StageT", bound=_Stage)
-
-
-class Current(Generic[StageT]):
-    """A stage that follows its input: made anew for other sensors, and reset in a new epoch."""
-
-    def __init__(self, make: Callable[[Sensors], StageT], sensors: Sensors) -> None:
-        self._make, self._sensors, self._epoch = make, sensors, EpochWatch()
-        self._stage = make(sensors) if sensors else None
-        if not sensors:
-            import_module("onnxruntime")  # now, and not while the first samples wait
-
-    def __call__(self, sensors: Sensors, context: Context) -> StageT:
-        time_broke = self._epoch.step(context.epoch)
-        if self._stage is None or sensors != self._sensors:
-            self._stage, self._sensors = self._make(sensors), sensors
-        elif time_broke:
-            self._stage.reset()
-        return self._stage
+def per_rig(make: Callable[[Sensors], StageT], known: Sensors) -> Callable[[Sensors], StageT]:
+    """Gives a stage that is made anew whenever the set of sensors changes."""
+    current = lru_cache(maxsize=1)(make)
+    if known:  # load the networks now, and not while the first samples wait
+        current(known)
+    else:
+        import_module("onnxruntime")
+    return current

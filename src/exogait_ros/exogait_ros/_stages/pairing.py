@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from exogait._core import ModeEstimate
-from exogait_ros._base.node import HEARING
+from exogait_ros._base.node import SENSOR_QOS
 
 ValueT = TypeVar("ValueT")
 
@@ -34,7 +34,7 @@ class ModePairing(Generic[ValueT]):
 
 def _keep(waiting: dict[int, ValueT], stamp_ns: int, value: ValueT) -> None:
     waiting[stamp_ns] = value
-    if len(waiting) > HEARING.depth:
+    if len(waiting) > SENSOR_QOS.depth:
         del waiting[next(iter(waiting))]
 
 

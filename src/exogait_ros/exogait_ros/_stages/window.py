@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from math import inf
-from time import monotonic, time_ns
+from time import monotonic, monotonic_ns, time_ns
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from pydantic import Field
@@ -12,7 +12,7 @@ from sensor_msgs.msg import Imu, JointState
 from std_srvs.srv import Trigger
 
 from exogait._chain import Aligner, Calibration, InputStage, load_estimator
-from exogait._core import JOINTS, ExogaitError, Features, Sensors
+from exogait._core import JOINTS, Context, ExogaitError, Features, Sensors
 from exogait_ros._base import topics
 from exogait_ros._base.inputs import SILENT_S
 from exogait_ros._base.node import Node
@@ -20,6 +20,8 @@ from exogait_ros._stages.model import ModelSettings
 
 #: After hearing a new sensor, the time left for others to appear. Their readings are kept meanwhile.
 _GATHER_S = 0.1
+#: The arguments of `Aligner.push`.
+_Arrived = tuple[str, int, Sequence[float], int, int]
 
 
 class WindowSettings(ModelSettings):
@@ -36,6 +38,8 @@ class WindowStage:
     ) -> None:
         self._node, self._settings, self._on_features = node, settings, on_features
         self._send_strides = [node.sender(topic) for topic in topics.STRIDE.values()]
+        self._send_context = node.sender(topics.CONTEXT)
+        self._context, self._context_at = Context(-inf), -inf
         self._calibration = Calibration.load(settings.calibration) if settings.calibration else None
         self._sensors: Sensors = frozenset()
         self._aligner = Aligner(self._sensors)
@@ -45,7 +49,7 @@ class WindowStage:
         self._began = monotonic()
         self._said: set[str] = set()
         self._joint_names: set[str] = set()
-        self._gathered: list[tuple[str, int, Sequence[float], int]] = []
+        self._gathered: list[_Arrived] = []
         self._gathering = node.every(inf, self._take_up_gathered)
         if settings.known:
             self._use(settings.known)
@@ -114,27 +118,36 @@ class WindowStage:
         self._take(sensor, stamp_ns, (value,))
 
     def _take(self, sensor: str, stamp_ns: int, reading: Sequence[float]) -> None:
+        arrived = sensor, stamp_ns, reading, time_ns(), monotonic_ns()
         if self._gathered or not (sensor in self._sensors or self._settings.sensors):
             if not self._gathered:
                 self._gathering.due = monotonic() + _GATHER_S
-            self._gathered.append((sensor, stamp_ns, reading, time_ns()))
+            self._gathered.append(arrived)
         else:
-            self._align(sensor, stamp_ns, reading, time_ns())
+            self._align(arrived)
 
-    def _align(self, sensor: str, stamp_ns: int, reading: Sequence[float], arrival_ns: int) -> None:
+    def _align(self, arrived: _Arrived) -> None:
         if self._input is None:
             return
-        for sample_ns, sample, warnings in self._aligner.push(sensor, stamp_ns, reading, arrival_ns):
+        for sample_ns, sample, warnings in self._aligner.push(*arrived):
             features = self._input.step(sample, warnings)
-            if (context := self._node.noting(features.context)) is not features.context:
-                features = features._replace(context=context)
-            self._epoch = self._first_epoch + features.context.epoch
-            if self._first_epoch:
-                features = features._replace(context=features.context._replace(epoch=self._epoch))
+            context = self._node.noting(features.context)
+            self._epoch = self._first_epoch + context.epoch
+            if self._first_epoch or context is not features.context:
+                features = features._replace(context=context._replace(epoch=self._epoch))
+            self._share_context(sample_ns, features.context)
             self._on_features(sample_ns, self._sensors, features)
             for send, stride in zip(self._send_strides, features.strides, strict=True):
                 if stride.time == sample.time:
                     send(sample_ns, topics.Stride(*stride[1:]))
+
+    def _share_context(self, stamp_ns: int, context: Context) -> None:
+        """Before the features, so that it reaches the supervisor before the torque that they cause."""
+        sent, now = self._context, monotonic()
+        due = max(abs(context.time - sent.time), now - self._context_at) >= topics.CONTEXT_PERIOD_S
+        if due or (context.faults, context.still) != (sent.faults, sent.still):
+            self._context, self._context_at = context, now
+            self._send_context(stamp_ns, context)
 
     def _take_up_gathered(self) -> None:
         gathered, self._gathered = self._gathered, []
@@ -146,7 +159,7 @@ class WindowStage:
             self._problem = str(error)
             self._node.get_logger().warning(f"waiting for more sensors: {error}")
         for reading in gathered:
-            self._align(*reading)
+            self._align(reading)
 
     def _use(self, sensors: Sensors) -> None:
         if self._input:

@@ -8,7 +8,7 @@ from pydantic import Field
 from exogait._chain.control.mixture import Mixture, Shares
 from exogait._chain.control.origins import ORIGINS, convert_phase
 from exogait._chain.control.source import TorqueSource
-from exogait._chain.estimators.confidence import walking_share
+from exogait._chain.control.walking import ASSISTED, Walking, WalkingDetector
 from exogait._core.config import Config
 from exogait._core.entry_points import RETRY_S, PluginFailed
 from exogait._core.epoch import EpochWatch
@@ -18,7 +18,8 @@ from exogait._core.signals import AHEAD_S, WALKING_MODES, Context, LegPhase, Pha
 
 #: The time over which the torque passes from its last value to a new curve, or to zero.
 BLEND_S = 0.15
-_UNSURE, _PLAIN_WALKING = 0.5, 0.85
+#: Timed this much earlier, the hip's level curve resists about as much as it assists, at a stride a second.
+_BRAKING_STRIDES = 0.1
 
 
 class ControllerSettings(Config):
@@ -55,6 +56,8 @@ class DesiredTorque(NamedTuple):
     #: Left, then right.
     legs: tuple[LegTorque, LegTorque] = (LegTorque(), LegTorque())
     faults: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    walking: Walking = Walking.WALKING
 
 
 class _Leg:
@@ -94,7 +97,7 @@ class TorqueController:
 
     def reset(self) -> None:
         self._legs = (_Leg(), _Leg())
-        self._mixture = Mixture(BLEND_S)
+        self._mixture, self._walking = Mixture(BLEND_S), WalkingDetector()
         self._time = self._failed_at = nan
 
     def retune(self, source: TorqueSource | None = None, settings: ControllerSettings | None = None) -> None:
@@ -107,6 +110,8 @@ class TorqueController:
         self._factor = self.settings.scale * self.settings.body_mass_kg / source.body_mass_kg
         self._timing = self.settings.look_ahead_s, self.settings.phase_shift, source.origin
         self._curve_nm, self._opposing_share = source.torque_nm, source.opposing_share
+        braking = abs(self.settings.phase_shift - self.settings.look_ahead_s) > _BRAKING_STRIDES
+        self._warnings = (Fault.BRAKING_TIMING.text,) if braking else ()
         for leg in self._legs:
             leg.start_blend()
 
@@ -117,37 +122,23 @@ class TorqueController:
         self._epoch.step(context.epoch)
         dt_s = context.time - self._time if context.time > self._time else 0.0
         self._time = context.time
-        faults = () if phase.origin in ORIGINS else (Fault.PHASE_ORIGIN.text,)
-        mode = "" if faults or context.still else self._wanted_mode(phase.mode)
-        if not self._mixture.is_walking(probabilities, dt_s) and mode:
-            mode, faults = "", (Fault.NOT_WALKING.text,)
-        elif mode and self._doubts_the_walk(probabilities, phase):
-            faults = (Fault.NOT_WALKING.text,)
-        shares = self._mixture.step(
-            mode, probabilities if self.settings.mode_override == "auto" else (), dt_s
-        )
+        # The override picks a curve; it cannot push on a wearer who is seen not to walk.
+        override = self.settings.mode_override
+        mode = phase.mode if override == "auto" or phase.mode in ("stand", "other") else override
+        walking = self._walking.step(context.still, mode, probabilities, phase, dt_s)
+        faults: tuple[str, ...] = (Fault.NOT_WALKING.text,) if walking is Walking.HOLD_OFF else ()
+        if phase.origin not in ORIGINS:
+            faults += (Fault.PHASE_ORIGIN.text,)
+        mode = mode if walking in ASSISTED and not faults else ""
+        shares = self._mixture.step(mode, probabilities if override == "auto" else (), dt_s)
         if not context.time < self._failed_at + RETRY_S:
             try:
                 left = self._step_leg(self._legs[0], phase.legs[0], phase.origin, mode, shares, dt_s)
                 right = self._step_leg(self._legs[1], phase.legs[1], phase.origin, mode, shares, dt_s)
-                return DesiredTorque(self.source.joint, (left, right), faults)
+                return DesiredTorque(self.source.joint, (left, right), faults, self._warnings, walking)
             except PluginFailed:
                 self._legs, self._failed_at = (_Leg(), _Leg()), context.time
         return DesiredTorque(self.source.joint, faults=(*faults, Fault.TORQUE_LAW_FAILED.text))
-
-    def _doubts_the_walk(self, probabilities: tuple[float, ...], phase: PhaseEstimate) -> bool:
-        """Whether an assisted leg's confidence is low as the wearer seems to halt, turn or shuffle."""
-        (left, right), (of_left, of_right) = self._legs, phase.legs
-        unsure = (left.assisted and of_left.confidence < _UNSURE) or (
-            right.assisted and of_right.confidence < _UNSURE
-        )
-        return unsure and any(probabilities) and walking_share(probabilities) < _PLAIN_WALKING
-
-    def _wanted_mode(self, estimated: str) -> str:
-        """The override picks a curve; it cannot push on a wearer who is seen not to walk."""
-        overridden = self.settings.mode_override != "auto" and estimated not in ("stand", "other")
-        mode = self.settings.mode_override if overridden else estimated
-        return mode if mode in WALKING_MODES else ""
 
     def _step_leg(
         self, leg: _Leg, estimate: LegPhase, origin: str, mode: str, shares: Shares, dt_s: float

@@ -9,7 +9,7 @@ from pydantic import Field
 from exogait._chain.estimators.base.card import CARD_FILE, MODE_FILE, PHASE_FILE, Card, card_settings
 from exogait._chain.estimators.base.contract import PhaseRegressor
 from exogait._chain.estimators.base.network import Network
-from exogait._chain.estimators.confidence import LEAST_WALKING, between, walking_share
+from exogait._chain.estimators.confidence import LEAST_WALKING
 from exogait._chain.estimators.mode_filter import ModeFilter, is_settled
 from exogait._chain.estimators.phase_tracker import PhaseTracker
 from exogait._chain.estimators.terrain import TERRAIN_SIZE, Terrain, TerrainWindow
@@ -29,7 +29,9 @@ from exogait._core.signals import (
     Origin,
     PhaseEstimate,
     Sensors,
+    between,
     clamp,
+    walking_share,
 )
 
 HIP_INPUTS = ("trunk", *HIPS)

@@ -8,12 +8,11 @@ from pathlib import Path
 
 from exogait._chain.estimators.base.contract import PhaseRegressor
 from exogait._core.signals import (
-    WALKING_MODES,
     Features,
     LegPhase,
     ModeEstimate,
     PhaseEstimate,
-    clamp,
+    between,
     wrap_phase,
 )
 
@@ -87,7 +86,7 @@ class Judged:
         self._time = self._together = nan
 
     def step(self, features: Features, mode: ModeEstimate) -> PhaseEstimate:
-        estimate, walking = self._regressor.step(features, mode), chance_of_walking(mode)
+        estimate, walking = self._regressor.step(features, mode), mode.chance_of_walking
         time, legs = features.context.time, estimate.legs if walking >= LEAST_WALKING else (LegPhase(),) * 2
         walking *= self._alternating(time, legs[0].phase - legs[1].phase)
         left, right = (self._leg(i, time, leg, walking) for i, leg in enumerate(legs))
@@ -110,22 +109,6 @@ class Judged:
         if self._weights:
             chance = 1.0 / (1.0 + exp(-sum(map(mul, self._weights, evidence.clues))))
         return LegPhase(*leg[:3], walking * evidence.rhythm * chance)
-
-
-def chance_of_walking(mode: ModeEstimate) -> float:
-    """An unknown mode casts no doubt on the phase; the controller gives it no torque of its own accord."""
-    if not any(mode.probabilities):
-        return float(mode.mode in ("", *WALKING_MODES))
-    return walking_share(mode.probabilities)
-
-
-def walking_share(probabilities: tuple[float, ...]) -> float:
-    return min(sum(probabilities[1 : 1 + len(WALKING_MODES)]), 1.0)
-
-
-def between(value: float, none: float, full: float) -> float:
-    """From 0 at `none` to 1 at `full`."""
-    return clamp((value - none) / (full - none), 0.0, 1.0)
 
 
 @cache

@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import Field
 
 from exogait._chain.calibration.frames import Calibration
-from exogait._chain.estimators.confidence import Judged, between
+from exogait._chain.estimators.confidence import Judged
 from exogait._chain.estimators.published.readout import WithoutMode
 from exogait._chain.sensing.gait_events import HeelStrikes, HipExtensionPeaks
 from exogait._core.config import Config
@@ -32,6 +32,7 @@ from exogait._core.signals import (
     PhaseEstimate,
     Sample,
     Sensors,
+    between,
 )
 
 _MIN_STRIDE_S, _MAX_STRIDE_S = 0.5, 3.5

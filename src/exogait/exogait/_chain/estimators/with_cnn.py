@@ -7,7 +7,6 @@ import numpy as np
 
 from exogait._chain.calibration.frames import Calibration
 from exogait._chain.estimators.base.contract import Estimator, ModeClassifier, PhaseRegressor
-from exogait._chain.estimators.confidence import chance_of_walking
 from exogait._chain.estimators.published.hollinger import Hollinger
 from exogait._chain.estimators.published.readout import WithoutMode
 from exogait._chain.features.contract import Window
@@ -77,7 +76,7 @@ def _if_both_see_walking(own: ModeEstimate, cnn: ModeEstimate) -> ModeEstimate:
     """The system's probabilities share out the chance that `cnn` gives to walking."""
     if not cnn.mode:
         return cnn
-    walking = chance_of_walking(cnn)
+    walking = cnn.chance_of_walking
     chances = tuple(
         walking * mine + (0.0 if name in WALKING_MODES else theirs)
         for name, mine, theirs in zip(MODES, own.probabilities, cnn.probabilities, strict=True)

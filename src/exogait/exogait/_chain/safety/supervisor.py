@@ -13,6 +13,7 @@ from math import isfinite, isnan, nan
 from typing import Literal, NamedTuple
 
 from exogait._chain.control.controller import DesiredTorque, LegTorque
+from exogait._chain.control.walking import Walking
 from exogait._chain.safety.opposition import OppositionGuard
 from exogait._chain.safety.settings import SupervisorSettings
 from exogait._core.epoch import EpochWatch
@@ -21,12 +22,13 @@ from exogait._core.faults import Fault, Reaction, parse, reaction
 from exogait._core.signals import JOINTS, SIDES, TIME_SLACK_S, Context, clamp
 
 FADE_OUT_S = 0.3
-#: Doubt is a fault once a fade-out's worth of it has gathered. It gathers at full speed when the confidence
-#: is under the first share of the least allowed, and never at less than the second share of that speed.
-_DEEP_DOUBT, _SLOWEST_DOUBT = 0.6, 0.25
-_NOT_WALKING = Fault.NOT_WALKING.text
+#: Low confidence is a fault after FADE_OUT_S where it falls short of `min_confidence` by this share of it.
+_FULL_SHORTFALL = 0.4
+#: A smaller shortfall takes longer in proportion, but the debounce runs at no less than this speed.
+_SLOWEST_DEBOUNCE = 0.25
 #: However far the stamps move, one step counts for no more than this.
 MAX_STEP_S = 0.05
+#: Quicker strides than these are not walking, and do not count as healthy.
 _MAX_STRIDE_RATE_HZ = 2.0
 _LEFT_JOINT = {name.removesuffix("_left"): i for i, name in enumerate(JOINTS) if name.endswith("_left")}
 #: By whether the left and the right joint lack a velocity.
@@ -51,31 +53,35 @@ class Command(NamedTuple):
 class _Leg:
     def __init__(self, side: str) -> None:
         self.side = side
-        self.torque_nm = self.gain = self.strides_owed = self.doubt_s = 0.0
+        self.torque_nm = self.gain = self.recovery_strides_left = 0.0
+        #: Whether it has a curve to follow, but too little confidence.
+        self.unsure = False
+        self._unsure_s = 0.0
         self.opposition = OppositionGuard()
 
     def judge(
-        self, desired: LegTorque, velocity: float, dt_s: float, settings: SupervisorSettings, faulted: bool
+        self, desired: LegTorque, velocity: float, dt_s: float, settings: SupervisorSettings, halting: bool
     ) -> Fault | None:
-        """Move the gain, and return a fault found here. `faulted` is whether an earlier stage found one."""
-        fault = Fault.OPPOSING_MOTION if self.opposition.step(desired, velocity, dt_s) else None
-        sure = desired.confidence >= settings.min_confidence
-        if sure or not desired.mode:
-            self.doubt_s = 0.0
+        """The fault that this leg shows, if any."""
+        opposed = self.opposition.step(desired, velocity, dt_s)
+        self.unsure = bool(desired.mode) and not desired.confidence >= settings.min_confidence
+        if self.unsure and not halting:
+            speed = (1.0 - desired.confidence / settings.min_confidence) / _FULL_SHORTFALL
+            self._unsure_s += dt_s * (max(speed, _SLOWEST_DEBOUNCE) if speed < 1.0 else 1.0)
+            if self._unsure_s + TIME_SLACK_S >= FADE_OUT_S:
+                return Fault.LOW_CONFIDENCE
         else:
-            depth = (1.0 - desired.confidence / settings.min_confidence) / (1.0 - _DEEP_DOUBT)
-            self.doubt_s += dt_s * (max(depth, _SLOWEST_DOUBT) if depth < 1.0 else 1.0)
-            fault = Fault.LOW_CONFIDENCE if self.doubt_s + TIME_SLACK_S >= FADE_OUT_S else fault
-        walking = sure and desired.mode
-        if fault or faulted:
-            self.strides_owed = settings.healthy_strides
-        elif self.strides_owed and walking and 0.0 < desired.rate_hz < _MAX_STRIDE_RATE_HZ:
-            self.strides_owed = max(0.0, self.strides_owed - desired.rate_hz * dt_s)
-        if not walking or self.strides_owed:
+            self._unsure_s = 0.0
+        return Fault.OPPOSING_MOTION if opposed else None
+
+    def fade(self, walking: bool, rate_hz: float, dt_s: float, fade_in_s: float) -> None:
+        """`walking` is whether this step counts towards the healthy strides."""
+        if self.recovery_strides_left and walking and 0.0 < rate_hz < _MAX_STRIDE_RATE_HZ:
+            self.recovery_strides_left = max(0.0, self.recovery_strides_left - rate_hz * dt_s)
+        if not walking or self.recovery_strides_left:
             self.gain = max(self.gain - dt_s / FADE_OUT_S, 0.0)
         elif self.gain < 1.0:
-            self.gain = min(self.gain + dt_s / settings.fade_in_s, 1.0)
-        return fault or (Fault.RECOVERING if self.strides_owed and not faulted else None)
+            self.gain = min(self.gain + dt_s / fade_in_s, 1.0)
 
     def drive(self, desired_nm: float, max_nm: float, max_change_nm: float) -> None:
         if self.gain == 0.0:  # faded out: a low rate limit must not keep torque on the wearer
@@ -94,6 +100,7 @@ class Supervisor:
         self._legs = (_Leg(SIDES[0]), _Leg(SIDES[1]))
         self._time, self._epoch = nan, EpochWatch()
         self._faults: tuple[str, ...] = ()
+        self._desired = DesiredTorque()
 
     def arm(self) -> None:
         """It also withdraws a verdict of `opposing_motion`, so only an operator should call it."""
@@ -110,6 +117,7 @@ class Supervisor:
 
     def estop(self) -> Command:
         self._switch = "estop"
+        self._react((Fault.ESTOP.text,))
         return self._zero()
 
     def reset_estop(self) -> Command:
@@ -122,58 +130,69 @@ class Supervisor:
     def interrupt(self, *faults: str) -> Command:
         """Stop for faults that no sample reports: those that a watchdog finds."""
         self._faults = faults
-        if isfinite(self._time):
-            self._owe_strides()
+        if isfinite(self._time):  # before the first sample, silence is only the graph starting
+            self._react(faults)
         return self._zero()
 
     def step(self, context: Context, desired: DesiredTorque) -> Command:
-        faults, warnings = context.faults, context.warnings
-        left, right = self._legs
+        faults, warnings = context.faults, context.warnings + desired.warnings
         for text in desired.faults:
             if reaction(text) is Reaction.WARN:
                 warnings += (text,)
             else:
                 faults += (text,)
-            if text == _NOT_WALKING:  # the doubt is about walking at all, and a halt is no fault
-                left.doubt_s = right.doubt_s = 0.0
         elapsed_s = context.time - self._time
         if (self._epoch.step(context.epoch) or elapsed_s < 0.0) and isfinite(self._time):
             faults += (Fault.TIME_JUMP.text,)
         first, (wanted_left, wanted_right) = _LEFT_JOINT.get(desired.joint), desired.legs
         if first is None or not isfinite(context.time + wanted_left.torque_nm + wanted_right.torque_nm):
             faults += (Fault.INVALID_TORQUE.text,)
-        self._time = context.time
-        stopping, fading = self._react(faults) if faults else (False, ())
+        self._time, self._desired = context.time, desired
         dt_s = (elapsed_s if elapsed_s < MAX_STEP_S else MAX_STEP_S) if elapsed_s > 0.0 else 0.0
-        left_rad_s, right_rad_s = (0.0, 0.0) if first is None else context.joint_velocity[first : first + 2]
-        warnings += _UNGUARDED[isnan(left_rad_s), isnan(right_rad_s)]
-        limits = self.settings
-        if not stopping:
-            for leg, wanted, rad_s in (left, wanted_left, left_rad_s), (right, wanted_right, right_rad_s):
-                if fault := leg.judge(wanted, rad_s, dt_s, limits, leg.side in fading or "" in fading):
-                    faults += (fault.of(leg.side),)
-                elif leg.doubt_s and not leg.gain and _NOT_WALKING not in warnings:
-                    warnings += (Fault.LOW_CONFIDENCE.of(leg.side),)
-        self._faults = faults and tuple(dict.fromkeys(faults))
-        faded_out = left.strides_owed and right.strides_owed and not (left.gain or right.gain)
-        if stopping or faded_out or self._switch != "armed":
+        velocities = (0.0, 0.0) if first is None else context.joint_velocity[first : first + 2]
+        warnings += _UNGUARDED[isnan(velocities[0]), isnan(velocities[1])]
+        standing = (Fault.ESTOP.text, *faults) if self._switch == "estop" else faults
+        stopping, fading = self._react(standing) if standing else (False, ())
+        (left, right), limits, halting = self._legs, self.settings, desired.walking is Walking.HALTING
+        for leg, wanted, rad_s in () if stopping else zip(self._legs, desired.legs, velocities, strict=True):
+            if fault := leg.judge(wanted, rad_s, dt_s, limits, halting):
+                faults += (fault.of(leg.side),)
+                leg.recovery_strides_left = limits.healthy_strides
+            healthy = not (fault or leg.side in fading)
+            walking = healthy and bool(wanted.mode) and not (leg.unsure or context.still)
+            leg.fade(walking, wanted.rate_hz, dt_s, limits.fade_in_s)
+            if healthy and leg.recovery_strides_left:
+                faults += (Fault.RECOVERING.of(leg.side),)
+            elif healthy and leg.unsure and (halting or not leg.gain):
+                warnings += (Fault.NOT_WALKING.text if halting else Fault.LOW_CONFIDENCE.of(leg.side),)
+        self._faults, warnings = faults and tuple(dict.fromkeys(faults)), tuple(dict.fromkeys(warnings))
+        recovering = left.recovery_strides_left and right.recovery_strides_left
+        if stopping or self._switch != "armed" or (recovering and not (left.gain or right.gain)):
             return self._zero(warnings)
         left.drive(wanted_left.torque_nm, limits.max_torque_left_nm, limits.max_rate_left_nm_s * dt_s)
         right.drive(wanted_right.torque_nm, limits.max_torque_right_nm, limits.max_rate_right_nm_s * dt_s)
         torque_nm, gain = (left.torque_nm, right.torque_nm), (left.gain, right.gain)
         return Command(context.time, "armed", torque_nm, gain, self._faults, warnings)
 
-    def _react(self, faults: tuple[str, ...]) -> tuple[bool, Collection[str]]:
-        """Whether both legs stop, and the sides that fade."""
-        reactions = [reaction(fault) for fault in faults]
-        if Reaction.STOP in reactions:
-            self._owe_strides()
-        fading = [parse(fault)[1] for fault in faults if reaction(fault) is Reaction.FADE_LEG]
-        return Reaction.STOP in reactions or Reaction.WAIT in reactions, fading
+    def why_idle(self) -> str:
+        """Why the last command had no torque, although its state was `armed`."""
+        if self._desired.walking.value:
+            return self._desired.walking.value
+        if not any(leg.mode for leg in self._desired.legs):
+            return "no leg has reached the toe-off at which its torque begins"
+        if not any(leg.gain for leg in self._legs):
+            return "the estimator is unsure of the phase"
+        return "the profile and its scale ask for no torque here"
 
-    def _owe_strides(self) -> None:
+    def _react(self, faults: tuple[str, ...]) -> tuple[bool, Collection[str]]:
+        """Start the recovery that they call for. Returns whether both legs stop, and the sides that fade."""
+        reactions = list(map(reaction, faults))
+        parts = [parse(text)[1] for text in faults if reaction(text) is Reaction.FADE_LEG]
+        fading = SIDES if Reaction.STOP in reactions or set(parts) - set(SIDES) else parts
         for leg in self._legs:
-            leg.strides_owed = self.settings.healthy_strides
+            if leg.side in fading:
+                leg.recovery_strides_left = self.settings.healthy_strides
+        return Reaction.STOP in reactions or Reaction.WAIT in reactions, fading
 
     def _zero(self, warnings: tuple[str, ...] = ()) -> Command:
         for leg in self._legs:

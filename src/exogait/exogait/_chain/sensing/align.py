@@ -3,7 +3,7 @@
 One stream leads: the fastest live IMU, or else an encoder, or else whatever is left. Each of its readings
 becomes a sample with that reading's stamp, and every other sensor adds its nearest reading. A sample waits
 only for readings that are due, and not for long, so a silent or late sensor turns NaN and stalls nothing.
-A stream is lined up by its arrival only when its stamps are by another clock.
+Stamps by another clock than the leader's are moved by the offset that `StreamClock` finds between the two.
 Streams that share their stamps, as in a replay, give exactly the rows that were sent.
 """
 
@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exogait._chain.sensing.bursts import MS
-from exogait._chain.sensing.stream import DRIFT, JUMP_NS, OTHER_CLOCK_NS, WARN_FOR_NS, Stream
+from exogait._chain.sensing.stream import JUMP_NS, Stream
 from exogait._core.signals import SLOTS, Sample, Sensors, channel_names
 
 #: A reading up to this much later, and within half a period, may be the nearest one.
@@ -42,16 +42,19 @@ class Aligner:
         #: The newest stamp on the leader's clock, and its stream.
         self._front: tuple[int, Stream] | None = None
 
-    def push(self, sensor: str, stamp_ns: int, reading: Sequence[float], arrival_ns: int) -> list[Aligned]:
+    def push(
+        self, sensor: str, stamp_ns: int, reading: Sequence[float], arrival_ns: int, steady_ns: int = 0
+    ) -> list[Aligned]:
         """Take one reading, in the order of arrival, and return the samples that it completes.
 
-        `arrival_ns` is by the system's clock. Other rigs' sensors are ignored.
+        `arrival_ns` is by the system's clock, and `steady_ns` by one that never steps, if there is one.
+        Other rigs' sensors are ignored.
         """
         stream = self._streams.get(sensor)
         if stream is None:
             return []
         now = -inf if self._now is None else self._now
-        stamp_ns = stream.stamp(stamp_ns, reading, arrival_ns, now)
+        stamp_ns = stream.stamp(stamp_ns, reading, arrival_ns, steady_ns or arrival_ns, now)
         samples = []
         step = inf if stream.newest is None else stamp_ns - stream.newest
         if -JUMP_NS <= step <= 0 or (stamp_ns == 0 and stream.newest is not None):
@@ -59,35 +62,30 @@ class Aligner:
             return []
         if abs(step) > JUMP_NS:
             samples = self.flush() if stream is self._leader else []
-            if not self._place(stream, stamp_ns):
-                stream.late_at = now
-                return []
+            self._place(stream, stamp_ns, now)
         else:
             stream.period += (min(step, 2 * stream.period) - stream.period) / 8 if stream.period else step
         stream.newest = stamp_ns
         stream.queue.append((stamp_ns, reading))
         if self._front is None or stamp_ns + stream.offset > self._front[0]:
             self._front = stamp_ns + stream.offset, stream
-        stream.learn_wait(self._front[0] - stamp_ns - stream.offset, self._front[1])
+        stream.learn_wait(self._front[0] - stamp_ns - stream.offset, self._front[1], now)
         if stream is not self._leader:
-            self._follow(stream, stamp_ns)
+            self._follow(stream, stamp_ns, now)
         return samples + self._complete(patient=True)
 
     def flush(self) -> list[Aligned]:
         """The samples that are still waiting for a reading."""
         return self._complete(patient=False)
 
-    def _place(self, stream: Stream, stamp: int) -> bool:
-        """Find the clock of a stream that begins, or whose stamps have jumped. False if it comes late."""
+    def _place(self, stream: Stream, stamp: int, now: float) -> None:
+        """Find the clock of a stream that begins, or whose stamps have jumped."""
         stream.forget()
-        stream.placed_at, leader = stamp, self._leader
+        leader = self._leader
         if leader is None or leader.newest is None or (self._now is None and stream.rank < leader.rank):
             self._change_clock(stream, stamp)
         elif abs(stamp - leader.newest) > JUMP_NS:
-            if stream.is_late(leader.newest - stamp, leader):
-                return False
-            stream.offset = leader.newest - stamp
-        return True
+            stream.offset = stream.offset_to(leader, now)
 
     def _change_clock(self, leader: Stream, stamp: int) -> None:
         self._leader, self._now, self._front = leader, None, None
@@ -97,40 +95,27 @@ class Aligner:
             if stream.newest is not None and abs(stream.newest - stamp) > JUMP_NS:
                 stream.forget()
 
-    def _follow(self, stream: Stream, stamp: int) -> None:
+    def _follow(self, stream: Stream, stamp: int, now: float) -> None:
         """Keep a stream on the leader's clock, or let it lead."""
-        leader, now = self._leader, self._now
-        assert leader is not None and leader.newest is not None
-        if stream.silent and now is not None and now - stamp - stream.offset >= stream.wait:
+        leader = self._leader
+        assert leader is not None
+        lasting = stream.behind_since is not None and now - stream.behind_since > JUMP_NS  # not a backlog
+        if stream.offset or lasting:
+            stream.offset = stream.offset_to(leader, now)
+        if stream.silent and now - stamp - stream.offset >= stream.wait:
             if stream.behind_since is None:
                 stream.behind_since = now
-            elif now - stream.behind_since > JUMP_NS:  # not a backlog
-                if stream.is_late(now - stamp - stream.offset, leader):
-                    stream.late_at = now
-                else:
-                    stream.offset, stream.behind_since = now - stamp, None
+            elif lasting:
+                stream.late_at = now
             return
         stream.silent, stream.behind_since = False, None
-        if stream.offset:  # two clocks drift apart; the offset never comes to rest on zero, which means none
-            drift = min((leader.newest - stamp - stream.offset) // 256, round(DRIFT * stream.period))
-            stream.offset = stream.offset + drift or 1
-        elif (stream.stepped or leader.stepped) and now is not None:
-            stream.stepped = leader.stepped = now - max(stream.stepped_at, leader.stepped_at) < WARN_FOR_NS
-        if self._outruns(stream, stamp, leader):
-            leader.silent = True
+        if not leader.queue and stamp - stream.queue[0][0] >= leader.wait + leader.period:
+            leader.silent = True  # or it is late
             if stream.offset:
                 self._change_clock(stream, stamp)
             self._leader = stream
         elif not stream.offset and (stream.rank, 1.3 * stream.period or inf) < (leader.rank, leader.period):
             self._leader = stream
-
-    @staticmethod
-    def _outruns(stream: Stream, stamp: int, leader: Stream) -> bool:
-        """Whether the leader has fallen silent, or was late all along."""
-        if not leader.queue and stamp - stream.queue[0][0] >= leader.wait + leader.period:
-            return True
-        settled = stamp - stream.placed_at > JUMP_NS // 2  # a jump reaches one stream first
-        return settled and 0 < -stream.offset < OTHER_CLOCK_NS and leader.is_late(-stream.offset, stream)
 
     def _complete(self, patient: bool) -> list[Aligned]:
         leader, streams = self._leader, self._streams.values()

@@ -1,4 +1,4 @@
-"""One sensor's readings on their way into samples, and what its stamps and arrivals say about it."""
+"""One sensor's readings on their way into samples. Stamps and arrivals are in ns."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -7,21 +7,20 @@ from math import inf, nan
 from exogait._chain.sensing.bursts import MS, Bursts
 from exogait._core.faults import Fault
 from exogait._core.signals import JOINTS, PLACEMENTS
+from exogait._core.stream_clock import DATED_S, JUMP_S, LOOSE_DRIFT, OTHER_CLOCK_S, StreamClock
 
-#: Stamps further apart than this do not follow on from each other.
-JUMP_NS = 250 * MS
-#: Two clocks that differ by more than this are two clocks, and no delay.
-OTHER_CLOCK_NS = 5000 * MS
-WARN_FOR_NS = 1000 * MS
-#: How far the stamps of the others may run on before a stream counts as silent. It grows for one that is
-#: always a little behind.
-_WAIT_NS, _LONGEST_WAIT_NS, _MARGIN_NS = 30 * MS, 105 * MS, 15 * MS
-#: A reading stands for this long, or for three of its stream's periods within a limit.
-_HOLD_NS, _LONGEST_HOLD_NS = 50 * MS, 150 * MS
-#: A later stamp is a date. An earlier one counts from the sensor's own start.
-_DATED_NS = 10**18
-#: How fast a sensor's own clock may fall behind the others'.
-DRIFT = 0.02
+JUMP_NS = round(JUMP_S * 1e9)
+_WARN_FOR_NS = 1000 * MS
+#: How far the others' stamps may run on before a stream counts as silent: two USB bursts.
+_WAIT_NS = 30 * MS
+#: The wait grows for a stream that is always a little behind, to this much more than it needs.
+_MARGIN_NS = 15 * MS
+#: And to no more than this, which is about as late as any input may be.
+_LONGEST_WAIT_NS = 105 * MS
+#: A reading stands for this long, or for three of its stream's periods.
+_HOLD_NS = 50 * MS
+#: Three periods of the slowest footswitch.
+_LONGEST_HOLD_NS = 150 * MS
 
 
 class Stream:
@@ -29,28 +28,25 @@ class Stream:
         self.sensor, self.slot = sensor, slot
         self.rank = 0 if sensor in PLACEMENTS else 1 if sensor in JOINTS else 2
         self.queue: deque[tuple[int, Sequence[float]]] = deque()
+        self._clock = StreamClock(LOOSE_DRIFT)
         #: The newest stamp, on the stream's own clock. Adding the offset puts it on the leader's.
         self.newest: int | None = None
-        self.offset = self.placed_at = 0
+        self.offset = 0
         self.period = 0.0
         self.wait = float(_WAIT_NS)
         self.silent = False
-        self.behind_since: int | None = None
-        #: Its clock has stepped back, and has not agreed with another stream's since.
-        self.stepped = False
+        self.behind_since: float | None = None
         #: The stamps of the samples at which each last happened.
-        self.out_of_order_at = self.late_at = self.stepped_at = -inf
-        #: From stamp to arrival, for the last reading and for the quickest.
-        self.age, self._least_age = 0, inf
+        self.out_of_order_at = self.late_at = self._stepped_at = -inf
         self._raw: tuple[int, Sequence[float]] = (0, ())
-        self._stamp = self._zero_stamps = self._behind = 0
+        self._stamp = self._zero_stamps = self._behind = self._to_steady = 0
         self._stamps, self._arrivals = Bursts(20 * MS), Bursts(35 * MS)
         self._nothing = (nan,) * (slot.stop - slot.start)
         self._held: tuple[float, Sequence[float]] = (-inf, self._nothing)
         #: How many samples in a row had this stream's very stamp.
         self._in_step = 2
 
-    def stamp(self, stamp: int, reading: Sequence[float], arrival: int, now: float) -> int:
+    def stamp(self, stamp: int, reading: Sequence[float], arrival: int, steady: int, now: float) -> int:
         """When the reading was taken, as well as can be told. `now` is the stamp of the last sample."""
         self._zero_stamps = 0 if stamp else self._zero_stamps + 1
         if self._zero_stamps == 1:
@@ -58,37 +54,33 @@ class Stream:
         stamp = stamp or arrival
         if stamp == self._raw[0] and tuple(reading) == tuple(self._raw[1]):
             return self._stamp
-        self._raw, before = (stamp, reading), self._stamp
+        self._raw = stamp, reading
         self._stamp = stamp = self._stamps.spread(stamp)
-        self._arrivals.step(arrival)
-        self.age = arrival - stamp
-        if stamp < before - JUMP_NS or before < stamp < (self.newest or 0):  # one stray stamp is no step
-            self.stepped, self.stepped_at, self._least_age = True, now, inf
-        allowed = 0.0 if self.silent else DRIFT * self.period
-        self._least_age = min(self.age, self._least_age + allowed)
+        self._arrivals.step(steady)
+        if self._clock.step(stamp / 1e9, steady / 1e9, arrival / 1e9):
+            self._stepped_at = now
+        self._to_steady = steady - stamp - round(self._clock.delay_s * 1e9)
         return stamp
 
-    def is_late(self, behind: int, other: "Stream") -> bool:
-        """Whether its stamps are `behind` the other's because it comes late, and not by its clock."""
-        if -OTHER_CLOCK_NS < behind <= 0:
-            return False
-        if (self.age - self._least_age) - (other.age - other._least_age) > 2 * _WAIT_NS:
-            return True
-        if self.stepped or self.offset or self._stamp < _DATED_NS:
-            return False
-        if abs(behind) >= OTHER_CLOCK_NS:
-            return _LONGEST_WAIT_NS < self.age < OTHER_CLOCK_NS
-        return not -_WAIT_NS < self.age < min(behind - _MARGIN_NS, _LONGEST_WAIT_NS)  # else the other's ahead
+    def offset_to(self, other: "Stream", now: float) -> int:
+        """What puts its stamps on the other's clock; zero if both have the same one.
 
-    def learn_wait(self, behind: int, other: "Stream") -> None:
+        Two dates that are close, and not by our clock, are by one other: a second computer's, or a bag's.
+        """
+        offset = self._to_steady - other._to_steady
+        apart = self.offset or self._clock.shared or other._clock.shared or self._stamp < DATED_S * 1e9
+        stepped = abs(now - self._stepped_at) < _WARN_FOR_NS
+        return offset if abs(offset) > (_MARGIN_NS if apart or stepped else OTHER_CLOCK_S * 1e9) else 0
+
+    def learn_wait(self, behind: int, other: "Stream", now: float) -> None:
         """Wait longer for a stream that is a little behind, as one is whose bursts come later."""
         before, self._behind = self._behind, behind
         if self.wait > _WAIT_NS:
             self.wait = max(_WAIT_NS, self.wait - self.period / 100)
-        wanted = behind + _MARGIN_NS
-        draining = behind < before
+        wanted, draining = behind + _MARGIN_NS, behind < before
         if self.wait < wanted <= _LONGEST_WAIT_NS and not draining:
-            self.wait = wanted if self._arrivals.active or self.is_late(behind, other) else self.wait
+            by_its_clock = not (self._arrivals.active or self.offset) and self.offset_to(other, now)
+            self.wait = self.wait if by_its_clock else wanted
 
     def is_due(self, stamp: int, near: float) -> bool:
         """Whether a reading for the sample at `stamp` is still to come."""
@@ -124,12 +116,12 @@ class Stream:
     def warning(self, stamp: int) -> str:
         if abs(stamp - self.late_at) < JUMP_NS:
             return Fault.LATE_SENSOR.of(self.sensor)
-        if abs(stamp - self.stepped_at) < WARN_FOR_NS:
+        if abs(stamp - self._stepped_at) < _WARN_FOR_NS:
             return Fault.CLOCK_STEP.of(self.sensor)
         if self._stamps.active or self._arrivals.active:
             return Fault.BURSTS.of(self.sensor)
         if self._zero_stamps > 1:
             return Fault.UNSTAMPED.of(self.sensor)
-        if abs(stamp - self.out_of_order_at) < WARN_FOR_NS:
+        if abs(stamp - self.out_of_order_at) < _WARN_FOR_NS:
             return Fault.OUT_OF_ORDER.of(self.sensor)
         return Fault.CLOCK_OFFSET.of(self.sensor) if self.offset else ""

@@ -1,17 +1,17 @@
-"""Keeping time in order for the stages that follow."""
+"""Keeping the samples' times in order for the stages that follow. A jump starts a new epoch."""
 
 from math import isfinite, nan
 from typing import NamedTuple
 
 from exogait._core.faults import Fault
 from exogait._core.signals import TIME_SLACK_S
+from exogait._core.stream_clock import is_jump
 
-#: A larger step, either way, starts a new epoch.
-JUMP_S = 0.25
-GAP_S = 0.06
-MIN_RATE_HZ = 35.0
-#: Time has stalled once skipped samples add up to this long.
-_STALL_S = 0.06
+#: A step this long is a gap, and skipped samples that add up to it a stall: just under the input's time-out.
+_GAP_S = 0.06
+#: Under the slowest rig that the models know, at 40 Hz.
+_MIN_RATE_HZ = 35.0
+#: The samples that the mean period spans.
 _PERIOD_MEMORY = 25
 
 
@@ -36,18 +36,18 @@ class TimeGuard:
     def step(self, time: float) -> Verdict:
         step_s = time - self.time
         unset = time == 0.0 and self.time > 0.0
-        if not isfinite(time) or unset or -JUMP_S <= step_s <= 0.0:
+        if not isfinite(time) or unset or (step_s <= 0.0 and not is_jump(step_s)):
             self._skipped += 1
-            if self._skipped * self._period_s > _STALL_S + TIME_SLACK_S:
+            if self._skipped * self._period_s > _GAP_S + TIME_SLACK_S:
                 return Verdict(False, faults=(Fault.TIME_STALLED.text,))
             return Verdict(False, warnings=(Fault.TIME_ORDER.text,))
         self.time, self._skipped = time, 0
         if not isfinite(step_s):
             return _ORDINARY
-        if abs(step_s) > JUMP_S + TIME_SLACK_S:
+        if is_jump(step_s):
             self.epoch += 1
             return Verdict(faults=(Fault.TIME_JUMP.text,))
         self._period_s += (step_s - self._period_s) / _PERIOD_MEMORY
-        if self._period_s > 1.0 / MIN_RATE_HZ:
+        if self._period_s > 1.0 / _MIN_RATE_HZ:
             return Verdict(faults=(Fault.LOW_RATE.text,))
-        return Verdict(warnings=(Fault.GAP.text,)) if step_s > GAP_S + TIME_SLACK_S else _ORDINARY
+        return Verdict(warnings=(Fault.GAP.text,)) if step_s > _GAP_S + TIME_SLACK_S else _ORDINARY
