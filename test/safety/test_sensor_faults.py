@@ -100,7 +100,10 @@ def test_one_failed_imu_is_dropped_while_the_rest_carry_on_and_is_taken_back_whe
 def test_a_sensor_that_the_aligner_left_out_as_late_is_not_called_missing(walk):
     pipeline = armed_pipeline(SENSORS, calibration=calibrate_walking(walk))
     recording = with_imu_fault(excerpt(walk, 0.0, 0.5), "nan", ["thigh_left"], 0.1)
-    last = [pipeline.act(*pipeline.estimation.steps([(sample, ("lag:thigh_left",))])).command for sample in recording.samples()][-1]
+    last = [
+        pipeline.act(*pipeline.estimation.steps([(sample, ("lag:thigh_left",))])).command
+        for sample in recording.samples()
+    ][-1]
     assert last.faults == ("lag:thigh_left",)
     assert "lag:thigh_left" not in last.warnings
 

@@ -12,21 +12,21 @@ from exogait._chain.estimators.base.contract import Estimator
 from exogait._chain.estimators.with_cnn import angle_predictor
 from exogait._chain.features.input_stage import InputStage
 from exogait._chain.safety.supervisor import Command, Supervisor
-from exogait._core.epoch import EpochWatch
 from exogait._core.signals import Context, Features, ModeEstimate, PhaseEstimate, Sample, Sensors, Stride
 
 ResultT = TypeVar("ResultT")
 
 
 class Stage(Generic[ResultT]):
-    """A classifier, a regressor or a predictor, which is reset whenever the features' time breaks."""
+    """A classifier, a regressor or a predictor, which is made anew whenever the features' time breaks."""
 
-    def __init__(self, stage: Any) -> None:
-        self._epoch = EpochWatch(stage.reset)
-        self._step: Callable[..., ResultT] = stage.step
+    def __init__(self, make: Callable[[], Any]) -> None:
+        self._make, self._epoch = make, 0
+        self._step: Callable[..., ResultT] = make().step
 
     def __call__(self, features: Features, *mode: ModeEstimate) -> ResultT:
-        self._epoch.step(features.context.epoch)
+        if features.context.epoch != self._epoch:
+            self._epoch, self._step = features.context.epoch, self._make().step
         return self._step(features, *mode)
 
 
@@ -43,8 +43,8 @@ class Estimators:
 
     def __init__(self, estimator: Estimator, with_angles: bool = True) -> None:
         predictor = angle_predictor(estimator) if with_angles else None
-        self._classify: Stage[ModeEstimate] = Stage(estimator.classifier())
-        self._regress: Stage[PhaseEstimate] = Stage(estimator.regressor())
+        self._classify: Stage[ModeEstimate] = Stage(estimator.classifier)
+        self._regress: Stage[PhaseEstimate] = Stage(estimator.regressor)
         self._predict: Callable[[Features], dict[str, float]] = (
             Stage(predictor) if predictor else lambda _: {}
         )

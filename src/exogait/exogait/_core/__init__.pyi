@@ -1,5 +1,4 @@
 from .config import Config, ConfigT, checked
-from .epoch import EpochWatch
 from .errors import ExogaitError
 from .faults import Fault, describe, parse
 from .rig import Encoder, Imu, ImuDriver, Joint, Rig
@@ -34,7 +33,6 @@ __all__ = [
     "ConfigT",
     "Context",
     "Encoder",
-    "EpochWatch",
     "ExogaitError",
     "Fault",
     "Features",

@@ -106,7 +106,7 @@ class Context(NamedTuple):
     """What the input stage knows about a sample. It travels unchanged as far as the supervisor."""
 
     time: float
-    #: Rises whenever time breaks; an `EpochWatch` then resets its stages.
+    #: Rises whenever time breaks; every stage then starts afresh.
     epoch: int = 0
     #: Each is `name` or `name:sensor`.
     faults: tuple[str, ...] = ()
@@ -143,6 +143,10 @@ class ModeEstimate(NamedTuple):
     #: In the order of MODES.
     probabilities: tuple[float, ...] = (0.0,) * len(MODES)
     slope_rad: float = nan
+
+    @classmethod
+    def certain(cls, mode: str, slope_rad: float = nan) -> "ModeEstimate":
+        return cls(mode, tuple(float(name == mode) for name in MODES), slope_rad)
 
     @property
     def chance_of_walking(self) -> float:

@@ -27,10 +27,16 @@ _MOST = np.array([inf, 1.8, 2.0, INCLINES_RAD[-1]])
 #: A reading's error about the model lasts about this long, so more samples within that time tell no more.
 _ERROR_LASTS_S = np.array([0.6, 0.6, 0.1, 0.1])
 _MISFIT_MEMORY_S = 0.5
-#: The leg is at rest once no segment has turned faster than the first, in rad/s, for the second.
-_REST_RAD_S, _REST_S = 0.4, 0.6
-#: The backup looks this far back, and this often while the misfit is over the last figure.
-_LAGS_S, _BACKUP_EVERY_S, _SUSPECT = np.arange(16) * 0.06, 0.1, 0.6
+#: A segment that turns faster than this is moving.
+_REST_RAD_S = 0.4
+#: The leg is at rest once none has moved for this long.
+_REST_S = 0.6
+#: How far the backup estimate looks back.
+_LAGS_S = np.arange(16) * 0.06
+#: How often it runs while the filter misfits.
+_BACKUP_EVERY_S = 0.1
+#: The misfit above which it runs.
+_BACKUP_MISFIT = 0.6
 _LEAST_LAGS = 7
 #: It takes over if its own misfit is under this share of the filter's.
 _CLEARLY_BETTER = 0.75
@@ -89,7 +95,7 @@ class LegFilter:
         self._history.append((time, misfit, *readings))
         while time - self._history[0][0] > _LAGS_S[-1] + 0.05:
             self._history.popleft()
-        if self.misfit > _SUSPECT and time - self._searched >= _BACKUP_EVERY_S:
+        if self.misfit > _BACKUP_MISFIT and time - self._searched >= _BACKUP_EVERY_S:
             self._searched = time
             self._search(time)
         if self.misfit == inf:

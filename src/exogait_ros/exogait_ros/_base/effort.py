@@ -25,7 +25,7 @@ _LAST_ZEROS = 3
 NUMBERS_AT = 20
 
 
-def outlast_the_terminal() -> None:
+def ignore_terminal_keys() -> None:
     """Ctrl-Z would stop, and Ctrl-\\ would kill, every node at once, and leave nobody to send a zero."""
     signal.signal(signal.SIGTSTP, signal.SIG_IGN)
     signal.signal(signal.SIGQUIT, signal.getsignal(signal.SIGINT))

@@ -1,7 +1,7 @@
 """A node's part in what the supervisor knows of the graph.
 
 Members tell it their settings and faults. The watchdog and the controller also keep a copy of its record, so
-that the e-stop and the settings in force outlast any of them.
+that the e-stop and the settings in force survive the restart of any of them.
 """
 
 from collections.abc import Callable, Mapping

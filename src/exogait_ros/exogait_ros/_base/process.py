@@ -41,7 +41,7 @@ def run(make_node: Callable[[], Node]) -> NoReturn:
         _init()
         node = make_node()
         Thread(target=_stop_on_signal, args=(signals, node), daemon=True).start()
-        _forestall_pauses()
+        _warm_up()
         try:
             refuse_misspelt(node)
             _take_priority(node)
@@ -74,7 +74,7 @@ def _init() -> None:
         raise ExogaitError(str(error).partition(", at ")[0]) from error
 
 
-def _forestall_pauses() -> None:
+def _warm_up() -> None:
     """Each of these would otherwise hold up a sample for tens of milliseconds."""
     inspect.stack()  # rclpy's first log line has `inspect` index every module
     gc.freeze()  # a full collection walks every imported object

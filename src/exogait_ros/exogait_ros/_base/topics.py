@@ -238,7 +238,7 @@ _LEG = "{0}.torque mode_{0} {0}.rate {0}.confidence {0}.opposing_share"
 _DESIRED = Layout(msg.DesiredTorque, f"joint faults {_LEG.format('left')} {_LEG.format('right')} {_CONTEXT}")
 _PER_LEG = len(LegTorque._fields)
 #: The message has no field for the verdict on walking, so it is one of the context's warnings.
-_VERDICTS = {f"wearer:{state.name.lower()}": state for state in Walking if state is not Walking.WALKING}
+_VERDICTS = {f"wearer:{state.name.lower()}": state for state in Walking if state.value}
 _VERDICT_TEXTS = {state: (text,) for text, state in _VERDICTS.items()}
 
 

@@ -17,11 +17,13 @@ from std_srvs.srv import SetBool, Trigger
 from exogait_ros._base import topics
 from exogait_ros._base.member import CONSOLE_ARM
 from exogait_ros._base.node import Node
-from exogait_ros._console.hearing import Hearing
+from exogait_ros._console.graph_state import GraphState
 
 _CONTROLLERS = ("torque_controller", "fused_chain")
-#: How long a call may go unanswered, and how long a request to stop, which is then sent again.
-_ANSWER_S, _INSIST_S = 3.0, 0.2
+#: How long a call may go unanswered.
+_ANSWER_S = 3.0
+#: A request to stop is sent again after this long.
+_INSIST_S = 0.2
 #: By this time the supervisor's record has a value that was set.
 _RECORDED_S = 1.0
 
@@ -41,8 +43,8 @@ class _Call(NamedTuple):
 
 
 class Controls:
-    def __init__(self, node: Node, hearing: Hearing) -> None:
-        self._node, self._hearing = node, hearing
+    def __init__(self, node: Node, graph: GraphState) -> None:
+        self._node, self._graph = node, graph
         self._estop = node.create_client(SetBool, "estop")
         self._arm = node.create_client(ConsoleArm, CONSOLE_ARM)
         self._calibrate = node.create_client(Trigger, "calibrate")
@@ -51,7 +53,7 @@ class Controls:
         self._lock = RLock()
         self._calls: list[_Call] = []
         #: Each request to stop that has had no answer: when it was first made, to whom, and how to repeat it.
-        self._owed: dict[str, tuple[float, Client, Callable[[], None]]] = {}
+        self._unanswered: dict[str, tuple[float, Client, Callable[[], None]]] = {}
         #: The value last set for each parameter, and when.
         self._set: dict[str, tuple[float | str, float]] = {}
         self.notice = Notice()
@@ -65,13 +67,13 @@ class Controls:
 
     def unconfirmed(self) -> list[str]:
         """The requests to stop whose answer is overdue."""
-        return [name for name, (at, *_) in dict(self._owed).items() if monotonic() - at > _INSIST_S]
+        return [name for name, (at, *_) in dict(self._unanswered).items() if monotonic() - at > _INSIST_S]
 
     def arm(self) -> None:
         self._undo_a_stop("arm", self._arm, ConsoleArm.Request(console=self._node.instance, arm=True))
 
     def reset(self) -> None:
-        if (record := self._hearing.record.fresh()) and not record.estop:
+        if (record := self._graph.record.fresh()) and not record.estop:
             self.tell("the e-stop is not latched, so there is nothing to reset", good=False)
         else:
             self._undo_a_stop("reset", self._estop, SetBool.Request(data=False))
@@ -82,7 +84,7 @@ class Controls:
     def step(self, name: str, change: float) -> None:
         value, at = self._set.get(name, ("", -inf))
         if monotonic() - at > _RECORDED_S:
-            value = self._hearing.settings().get(name, "")
+            value = self._graph.settings().get(name, "")
         if value == "":
             self.tell(f"{name} is not known, as the controller is not heard", good=False)
         else:
@@ -117,18 +119,18 @@ class Controls:
         """It is sent until it is answered, so it also reaches a supervisor that has yet to be found."""
 
         def answered(answer: Any) -> None:
-            if answer and name in self._owed and self._owed[name][2] is send:
-                del self._owed[name]
+            if answer and name in self._unanswered and self._unanswered[name][2] is send:
+                del self._unanswered[name]
                 self.tell(answer.message)
 
         send = partial(self._call, client, request, answered)
         with self._lock:
-            self._owed[name] = self._owed.get(name, (monotonic(),))[0], client, send
+            self._unanswered[name] = self._unanswered.get(name, (monotonic(),))[0], client, send
             send()
 
     def _undo_a_stop(self, what: str, client: Client, request: Any) -> None:
         self._collect()
-        if self._owed:
+        if self._unanswered:
             self.tell(f"cannot {what} until the supervisor has confirmed the stop", good=False)
         else:
             self._call(client, request, partial(self._tell_answer, what))
@@ -157,6 +159,6 @@ class Controls:
         with self._lock:
             self._collect()
             under_way = {call.client for call in self._calls if monotonic() - call.at < _INSIST_S}
-            for _, client, send in list(self._owed.values()):
+            for _, client, send in list(self._unanswered.values()):
                 if client not in under_way:
                     send()

@@ -9,7 +9,7 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from rich.text import Text
 
 from exogait._core import SIDES, Fault, describe, parse
-from exogait_ros._console.hearing import HISTORY_S, Hearing
+from exogait_ros._console.graph_state import HISTORY_S, GraphState
 from exogait_ros._console.plot import plot
 
 GREY, GOOD, WARNING, BAD = "bright_black", "green", "yellow", "bold red"
@@ -26,26 +26,26 @@ _AXIS_WIDTH, _SENSOR_WIDTH = 5, 26
 _SHOWN_ELSEWHERE = ("safety_supervisor", "safety_watchdog", "replay", "calibration", "load")
 
 
-def heading(hearing: Hearing, instance: str, unconfirmed: list[str], width: int) -> Text:
+def heading(graph: GraphState, instance: str, unconfirmed: list[str], width: int) -> Text:
     if unconfirmed:
         return Text(f" {unconfirmed[0]} NOT CONFIRMED: press the hardware e-stop".ljust(width), _ALARM)
-    command, phase, record = hearing.commands.fresh(), hearing.phases.fresh(), hearing.record.fresh()
+    command, phase, record = graph.commands.fresh(), graph.phases.fresh(), graph.record.fresh()
     if command:
         word, style = _STATES.get(command.state, (command.state, _ALARM))
         holder = record.guarding if record else ""
         whose = "" if not holder else "by this console" if holder == instance else "by another console"
     else:
-        word, style, whose = "NO DATA", _ALARM, _since(hearing.commands.age_s())
+        word, style, whose = "NO DATA", _ALARM, _since(graph.commands.age_s())
     mode = ((phase.mode or "unknown").replace("_", " "), "bold") if phase else ("--", GREY)
     line = Text.assemble((f" {word:^8} ", style), f" {whose:19} mode ", mode)
-    recorder = hearing.statuses().get("recorder")
+    recorder = graph.statuses().get("recorder")
     recording = recorder and recorder.level == DiagnosticStatus.OK
-    end = Text.assemble(("recording ", GOOD) if recording else "", hearing.namespace)
+    end = Text.assemble(("recording ", GOOD) if recording else "", graph.namespace)
     return line + " " * max(width - len(line) - len(end), 1) + end
 
 
-def settings(hearing: Hearing) -> Text:
-    values = hearing.settings()
+def settings(graph: GraphState) -> Text:
+    values = graph.settings()
     if not {"scale", "phase_shift", "mode_override"} <= values.keys():
         return Text("scale --   timing --   override --", GREY)
     shift, override = 100 * float(values["phase_shift"]), values["mode_override"].replace("_", " ")
@@ -57,8 +57,8 @@ def settings(hearing: Hearing) -> Text:
     )
 
 
-def calibration(hearing: Hearing) -> Text:
-    status = hearing.calibration()
+def calibration(graph: GraphState) -> Text:
+    status = graph.calibration()
     if not status:
         return Text("calibration --", GREY)
     if status.level == DiagnosticStatus.OK:
@@ -66,19 +66,19 @@ def calibration(hearing: Hearing) -> Text:
     return Text.assemble("calibration: ", (status.message, WARNING))
 
 
-def leg(hearing: Hearing, i: int, width: int, height: int) -> Text:
+def leg(graph: GraphState, i: int, width: int, height: int) -> Text:
     """The phase above the torque, over the last seconds."""
-    phase, command = hearing.phases.fresh(), hearing.commands.fresh()
+    phase, command = graph.phases.fresh(), graph.commands.fresh()
     known = phase and isfinite(phase.legs[i].phase)
     reading = f"{100 * phase.legs[i].phase:3.0f} %" if phase and known else " --"
     torque = f"{command.torque_nm[i]:+5.1f} N·m" if command else "  --"
     if not phase:
-        reading += f" stale {_since(hearing.phases.age_s())}"
+        reading += f" stale {_since(graph.phases.age_s())}"
     if not command:
-        torque += f" stale {_since(hearing.commands.age_s())}"
-    commands = hearing.commands.items()
+        torque += f" stale {_since(graph.commands.age_s())}"
+    commands = graph.commands.items()
     limit_nm = 2 * ceil(max([2.0, *(abs(nm) for _, one in commands for nm in one.torque_nm)]) / 2)
-    phases = [(at, one.legs[i].phase) for at, one in hearing.phases.items()]
+    phases = [(at, one.legs[i].phase) for at, one in graph.phases.items()]
     torques = [(at, 0.5 + 0.5 * one.torque_nm[i] / limit_nm) for at, one in commands]
     upper = max((height - 2) * 2 // 5, 1)
     lower = max(height - 2 - upper, 1)
@@ -107,12 +107,12 @@ def _chart(
         yield Text.assemble((f"{labels.get(row, ''):>{_AXIS_WIDTH - 1}}│", GREY), (line, colour))
 
 
-def sensors(hearing: Hearing, width: int) -> Text:
-    command, statuses = hearing.commands.fresh(), hearing.statuses()
+def sensors(graph: GraphState, width: int) -> Text:
+    command, statuses = graph.commands.fresh(), graph.statuses()
     faults, warnings = (command.faults, command.warnings) if command else ((), ())
     troubled = {name.partition(": ")[2] for name, one in statuses.items() if one.level != DiagnosticStatus.OK}
     cells = []
-    for name, rate_hz in hearing.rates_hz().items():
+    for name, rate_hz in graph.rates_hz().items():
         if rate_hz is None:
             health = "stale", BAD
         elif any(name in parse(fault)[1].split("+") for fault in faults):
@@ -120,7 +120,7 @@ def sensors(hearing: Hearing, width: int) -> Text:
         elif name in troubled or any(name == parse(warning)[1] for warning in warnings):
             health = "warn", WARNING
         else:  # only the chain can tell that it is sound
-            health = ("ok", GOOD) if command and hearing.phases.fresh() else ("--", GREY)
+            health = ("ok", GOOD) if command and graph.phases.fresh() else ("--", GREY)
         rate = "--" if rate_hz is None else f"{min(rate_hz, 9999):.0f}"
         reading = f"{name.removeprefix('foot'):12}{rate:>4} Hz ", GREY if rate_hz is None else ""
         cells.append(Text.assemble(reading, (f"{health[0]:6}", health[1])))
@@ -129,12 +129,12 @@ def sensors(hearing: Hearing, width: int) -> Text:
     return Text("\n").join(rows) if rows else Text("no sensor is heard", GREY)
 
 
-def problems(hearing: Hearing) -> Text:
+def problems(graph: GraphState) -> Text:
     """Each fault, warning and node's complaint, with what to do; the gravest first."""
-    command, statuses = hearing.commands.fresh(), hearing.statuses()
+    command, statuses = graph.commands.fresh(), graph.statuses()
     if not command:
         advice = "check that the graph runs, with this namespace and this ROS_DOMAIN_ID"
-        return Text(f"no supervisor is heard under {hearing.namespace}; {advice}", BAD)
+        return Text(f"no supervisor is heard under {graph.namespace}; {advice}", BAD)
     told = statuses["safety_supervisor"].values if "safety_supervisor" in statuses else {}
     lines = [Text(told.get(name) or describe(name), BAD) for name in command.faults]
     lines += [
@@ -145,7 +145,7 @@ def problems(hearing: Hearing) -> Text:
     lines += [Text(told.get(name) or describe(name), WARNING) for name in command.warnings]
     if "no torque" in told and command.state == "armed":
         lines.append(Text(f"no torque: {told['no torque']}"))
-    passed = set(hearing.recent_faults()) - {*command.faults, Fault.ESTOP.text}
+    passed = set(graph.recent_faults()) - {*command.faults, Fault.ESTOP.text}
     lines += [Text(f"passed: {describe(name)}", GREY) for name in sorted(passed)]
     return Text("\n").join(lines) if lines else Text("no fault", GOOD)
 

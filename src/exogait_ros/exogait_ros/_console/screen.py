@@ -16,7 +16,7 @@ from exogait._chain import ControllerSettings
 from exogait._core import SIDES
 from exogait_ros._console import panels
 from exogait_ros._console.controls import Controls
-from exogait_ros._console.hearing import Hearing
+from exogait_ros._console.graph_state import GraphState
 from exogait_ros._console.terminal import PING, Terminal
 
 _DRAW_S, _PING_S = 0.1, 0.25
@@ -59,9 +59,9 @@ class Screen(App[None], inherit_bindings=False):
     #keys { height: 2; }
     """
 
-    def __init__(self, hearing: Hearing, controls: Controls, terminal: Terminal, instance: str) -> None:
+    def __init__(self, graph: GraphState, controls: Controls, terminal: Terminal, instance: str) -> None:
         super().__init__(driver_class=terminal.driver(), ansi_color=True)
-        self._hearing, self._controls, self._terminal, self._instance = hearing, controls, terminal, instance
+        self._graph, self._controls, self._terminal, self._instance = graph, controls, terminal, instance
         self._question: Question = ""
         self._asked_at = -inf
         self._stepped_at: dict[tuple[str, float], float] = {}
@@ -140,7 +140,7 @@ class Screen(App[None], inherit_bindings=False):
 
     def _ask(self, question: Question, at: float = -inf) -> None:
         self._question, self._asked_at = question, at
-        self._mark_ns, self._label = self._hearing.stamp_ns, ""
+        self._mark_ns, self._label = self._graph.stamp_ns, ""
 
     def _draw(self) -> None:
         if self.ending:
@@ -148,16 +148,14 @@ class Screen(App[None], inherit_bindings=False):
         lapsed = monotonic() - self._asked_at > _NOTICE_S or self._terminal.stopped_at > self._asked_at
         if self._question in ("arm", "override") and lapsed:
             self._ask("")
-        hearing, width = self._hearing, self.size.width
+        graph, width = self._graph, self.size.width
         texts = {
-            "heading": panels.heading(hearing, self._instance, self._controls.unconfirmed(), width),
-            "settings": panels.settings(hearing),
-            "calibration": panels.calibration(hearing),
-            **{
-                side: panels.leg(hearing, i, *self.query_one(f"#{side}").size) for i, side in enumerate(SIDES)
-            },
-            "sensors": panels.sensors(hearing, width),
-            "problems": panels.problems(hearing),
+            "heading": panels.heading(graph, self._instance, self._controls.unconfirmed(), width),
+            "settings": panels.settings(graph),
+            "calibration": panels.calibration(graph),
+            **{side: panels.leg(graph, i, *self.query_one(f"#{side}").size) for i, side in enumerate(SIDES)},
+            "sensors": panels.sensors(graph, width),
+            "problems": panels.problems(graph),
             "notice": self._notice(),
             "keys": self._keys(),
         }

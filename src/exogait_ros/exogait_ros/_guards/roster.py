@@ -1,4 +1,4 @@
-"""The other nodes as the supervisor hears them, and the record that outlasts a restart."""
+"""The other nodes as the supervisor hears them, and the record that survives a restart."""
 
 from collections.abc import Iterable
 

@@ -8,7 +8,7 @@ from math import inf
 
 from exogait_ros._base.effort import NUMBERS_AT
 
-#: The fault stands for this long after the last stray, so that one a second keeps it up.
+#: The fault lasts for this long after the last stray, so that one a second keeps it up.
 _HOLD_S = 2.5
 #: How long the watchdog's last zero may take to arrive.
 _ON_ITS_WAY_S = 0.5

@@ -44,7 +44,7 @@ class DriverLink:
     def __init__(self, node: Node, on_hardware: bool) -> None:
         self._in_use = node.settings(MotorSettings).motors
         self._state, self._stamp_ns, self._heard_at = MotorsState(), 0, -inf
-        #: Faults that no sample has met yet, however short they were, and those that stand until arming.
+        #: Faults that no sample has met yet, however short they were, and those latched until arming.
         self._news: dict[str, None] = {}
         self._latched: dict[str, None] = {}
         if self._in_use and not on_hardware:

@@ -1,4 +1,4 @@
-"""Hearing the topics that a rig names, in SI units and under exogait's names."""
+"""Subscribing to the topics that a rig names, in SI units and under exogait's names."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace

@@ -11,7 +11,7 @@ from exogait_ros._base.member import ANNOUNCE_S, CONSOLES, NodeState
 from exogait_ros._base.node import Node
 from exogait_ros._base.process import run
 from exogait_ros._console.controls import Controls
-from exogait_ros._console.hearing import Hearing
+from exogait_ros._console.graph_state import GraphState
 
 #: How long the screen may take to close. It never does on a terminal that takes no more output.
 _LEAVING_S = 5.0
@@ -24,8 +24,8 @@ class Console(Node):
 
     def __init__(self) -> None:
         super().__init__("console")
-        self._hearing = Hearing(self)
-        self._controls = Controls(self, self._hearing)
+        self._graph = GraphState(self)
+        self._controls = Controls(self, self._graph)
         self._send_beat = self.sender(CONSOLES)
         self._failure: Exception | None = None
         self._screen_closed = Event()
@@ -40,7 +40,7 @@ class Console(Node):
         from exogait_ros._console.terminal import Terminal
 
         self._terminal = Terminal(self._controls.estop)
-        self._screen = Screen(self._hearing, self._controls, self._terminal, self.instance)
+        self._screen = Screen(self._graph, self._controls, self._terminal, self.instance)
         self.every(ANNOUNCE_S, self._beat)
         self.every(0.0, lambda: sleep(_BATCH_S))
         sys.setswitchinterval(0.0005)  # or the drawing holds up the thread that reads the space bar

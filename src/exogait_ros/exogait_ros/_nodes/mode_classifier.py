@@ -13,7 +13,7 @@ class ModeClassifier(Node):
         super().__init__("mode_classifier")
         settings = self.settings(ModelSettings)
         self._classifier = per_rig(
-            lambda sensors: Stage[ModeEstimate](load_estimator(settings.estimator, sensors).classifier()),
+            lambda sensors: Stage[ModeEstimate](load_estimator(settings.estimator, sensors).classifier),
             settings.known,
         )
         self._send = self.sender(topics.MODE)

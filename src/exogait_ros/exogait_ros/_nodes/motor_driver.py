@@ -9,7 +9,7 @@ from std_srvs.srv import Trigger
 from exogait._chain import WatchdogSettings
 from exogait._core import ExogaitError, Fault, Rig, describe
 from exogait._edges import Motors
-from exogait_ros._base.effort import BEAT_S, outlast_the_terminal
+from exogait_ros._base.effort import BEAT_S, ignore_terminal_keys
 from exogait_ros._base.member import Member
 from exogait_ros._base.node import Node
 from exogait_ros._base.process import run
@@ -24,7 +24,7 @@ class MotorDriver(Node):
 
     def __init__(self) -> None:
         super().__init__("motor_driver")
-        outlast_the_terminal()
+        ignore_terminal_keys()
         path = self.settings(RigSettings).rig
         self._timeout_s = self.settings(WatchdogSettings).input_timeout_s
         self._rig = Rig.load(path)

@@ -18,9 +18,10 @@ from exogait_ros._base.node import Node
 from exogait_ros._base.process import run
 
 _FLUSH_S = 0.4
-#: After a signal it records until the supervisor and its watchdog have ended, or for this long, and then for
-#: the time that their last zero may still be under way.
-_LINGER_S, _UNDER_WAY_S = 3.0, 0.2
+#: After a signal it records until the supervisor and its watchdog have ended, or for this long.
+_LINGER_S = 3.0
+#: It then waits this long for their last zero.
+_UNDER_WAY_S = 0.2
 
 #: Subscribed to from the start, so that their first messages are not lost to discovery.
 _EXPECTED: tuple[topics.Topic[Any], ...] = (

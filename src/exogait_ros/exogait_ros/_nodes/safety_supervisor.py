@@ -23,7 +23,7 @@ from exogait_ros._base.effort import (
     Actuators,
     EffortSettings,
     EffortSides,
-    outlast_the_terminal,
+    ignore_terminal_keys,
 )
 from exogait_ros._base.ending import LAUNCHER
 from exogait_ros._base.member import (
@@ -38,11 +38,11 @@ from exogait_ros._base.member import (
 from exogait_ros._base.node import LagSettings, Node
 from exogait_ros._base.pairs import as_pairs, by_name
 from exogait_ros._base.process import run
+from exogait_ros._guards.console_heartbeat import ConsoleHeartbeat, ConsoleSettings
 from exogait_ros._guards.deadman import Deadman, DeadmanSettings
 from exogait_ros._guards.input_context import InputContext
 from exogait_ros._guards.roster import Roster
 from exogait_ros._guards.strays import Strays
-from exogait_ros._guards.tether import Tether, TetherSettings
 from exogait_ros._hardware.motor_link import DriverLink, MotorSettings
 
 #: The parameters that may differ after a restart.
@@ -71,7 +71,7 @@ class StartSettings(Config):
 class SafetySupervisor(Node):
     def __init__(self) -> None:
         super().__init__("safety_supervisor")
-        outlast_the_terminal()
+        ignore_terminal_keys()
         start, launch = self.settings(StartSettings), self.settings(LaunchSettings).launch_id
         armed = start.armed and (LAUNCHER in os.environ or not launch)  # or it is a launch's, run again
         self._supervisor = Supervisor(self.settings(SupervisorSettings, self._change_settings), armed)
@@ -83,7 +83,7 @@ class SafetySupervisor(Node):
         if start.source == "topics" and self.get_parameter("use_sim_time").value:
             self.every(0.2, self._look_for_a_clock)
         self._input_context = InputContext(self)
-        self._deadman, self._strays, self._tether = Deadman(self), Strays(), Tether(self)
+        self._deadman, self._strays, self._console = Deadman(self), Strays(), ConsoleHeartbeat(self)
         self._send_settings = self.sender(topics.SETTINGS)
         self._settings_sent: tuple[tuple[str, ...], float] = (), -inf
         self._input, self._output = map(self.resolve_topic_name, (topics.DESIRED.name, "effort_commands"))
@@ -142,7 +142,7 @@ class SafetySupervisor(Node):
 
     def _share_record(self) -> None:
         self._roster.forget_the_silent(monotonic())
-        self._send_record(0, self._roster.own._replace(guarding=self._tether.holder))
+        self._send_record(0, self._roster.own._replace(guarding=self._console.holder))
         in_force, (sent, sent_at) = self._roster.own.in_force, self._settings_sent
         if in_force != sent or monotonic() - sent_at > 1.0:
             self._settings_sent, values = (in_force, monotonic()), by_name(in_force)
@@ -150,7 +150,7 @@ class SafetySupervisor(Node):
             self._send_settings(now_ns, topics.InForce(tuple(values), tuple(values.values())))
 
     def _check_console(self) -> None:
-        if self._tether.heartbeat_timed_out():
+        if self._console.heartbeat_timed_out():
             self._logged_warnings.discard(Fault.CONSOLE_LOST.text)
             self._send(self._supervisor.disarm())
 
@@ -245,7 +245,7 @@ class SafetySupervisor(Node):
             if wanted:
                 self._supervisor.arm()
                 self._motors.rearm()
-                self._tether.armed_by(console)
+                self._console.armed_by(console)
             else:
                 self._send(self._supervisor.disarm())
         except ExogaitError as error:
@@ -264,8 +264,8 @@ class SafetySupervisor(Node):
 
     def _send(self, command: Command, stamp_ns: int | None = None) -> None:
         if command.state in ("disarmed", "estop"):
-            self._tether.holder = ""
-            command = command._replace(warnings=command.warnings + self._tether.warnings)
+            self._console.holder = ""
+            command = command._replace(warnings=command.warnings + self._console.warnings)
         self._motors.send(command)
         self._actuators.send(command, stamp_ns)
         self._strays.sent(self._actuators.pushing)
@@ -324,7 +324,7 @@ SETTINGS = (
     MotorSettings,
     SupervisorSettings,
     DeadmanSettings,
-    TetherSettings,
+    ConsoleSettings,
     LaunchSettings,
     LagSettings,
 )

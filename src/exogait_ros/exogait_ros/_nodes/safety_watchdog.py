@@ -8,7 +8,7 @@ from std_msgs.msg import Bool
 
 from exogait._chain import Command, WatchdogSettings
 from exogait._core import Fault, describe
-from exogait_ros._base.effort import BEAT_S, EARLY_S, GRACE_S, Actuators, EffortSides, outlast_the_terminal
+from exogait_ros._base.effort import BEAT_S, EARLY_S, GRACE_S, Actuators, EffortSides, ignore_terminal_keys
 from exogait_ros._base.member import PULSE, LaunchSettings, Member, NodeState
 from exogait_ros._base.node import RELIABLE_QOS, Node
 from exogait_ros._base.process import run
@@ -20,7 +20,7 @@ _ZERO = Command(nan, "fault", faults=(_SILENT,))
 class SafetyWatchdog(Node):
     def __init__(self) -> None:
         super().__init__("safety_watchdog")
-        outlast_the_terminal()
+        ignore_terminal_keys()
         self._timeout_s = self.settings(WatchdogSettings).input_timeout_s + GRACE_S
         self._actuators = Actuators(self)
         sides = {name: self.values[name] for name in EffortSides.model_fields}

@@ -13,7 +13,7 @@ from exogait_ros._stages.pairing import ModePairing
 class PhaseNode(Node):
     def estimate(self, name: str, load: Callable[[Sensors], Estimator], known: Sensors) -> None:
         self._name, self._send = name, self.sender(topics.PHASE)
-        self._regressor = per_rig(lambda sensors: Stage[PhaseEstimate](load(sensors).regressor()), known)
+        self._regressor = per_rig(lambda sensors: Stage[PhaseEstimate](load(sensors).regressor), known)
         pairing = ModePairing(self._step)
         self.listen(topics.FEATURES, pairing.hear, urgency="with_others")
         self.listen(topics.MODE, pairing.hear_mode)

@@ -18,7 +18,7 @@ from exogait_ros._base.inputs import SILENT_S
 from exogait_ros._base.node import Node
 from exogait_ros._stages.model import ModelSettings
 
-#: After hearing a new sensor, the time left for others to appear. Their readings are kept meanwhile.
+#: After a new sensor appears, the time left for others. Their readings are kept meanwhile.
 _GATHER_S = 0.1
 #: The arguments of `Aligner.push`.
 _Arrived = tuple[str, int, Sequence[float], int, int]

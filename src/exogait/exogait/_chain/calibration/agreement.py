@@ -2,7 +2,7 @@
 
 Each sensor's motion peaks once a stride, at a known point. Swapped sides, a wrong sign and a wrong polarity
 move that point by about half a stride, and a delay moves it by its length. Nothing shows which sensor of two
-is the wrong one, so both legs stop. A verdict stands until the same sensors are seen to agree.
+is the wrong one, so both legs stop. The fault is latched until the same sensors are seen to agree.
 """
 
 from cmath import phase, rect
@@ -38,10 +38,13 @@ _HALF_OFF = 0.3
 _GROSS = 0.1
 #: The least share of a signal that must repeat once a stride for its peak to count.
 _LEAST_SHARE = {"thigh": 0.3, "hip": 0.3, "shank": 0.3, "knee": 0.12, "ankle": 0.1}
-#: Seconds of disagreement that make a fault, and the most that earlier agreement can add to them.
-_PAIR_S, _PAIR_TRUST_S = 1.4, 0.45
-#: The same for the shape of one encoder's motion, which is a weaker sign.
-_SIGN_S, _SIGN_TRUST_S = 2.8, 8.0
+#: Seconds of disagreement that make a fault: three looks at the strides.
+_PAIR_S = 1.4
+#: The most that earlier agreement can add to them.
+_PAIR_TRUST_S = 0.45
+#: The same two for the shape of one encoder's motion, which is a weaker sign.
+_SIGN_S = 2.8
+_SIGN_TRUST_S = 8.0
 _CLEAR_SHAPE = 0.4
 _LONGEST_STANCE = 0.69
 
@@ -51,7 +54,7 @@ class _Evidence:
 
     def __init__(self, enough_s: float, trust_s: float) -> None:
         self._enough_s, self._trust_s = enough_s, trust_s
-        self._sum_s, self.stands = 0.0, False
+        self._sum_s, self.latched = 0.0, False
 
     @property
     def trusted(self) -> bool:
@@ -59,7 +62,7 @@ class _Evidence:
 
     def add(self, looks: float) -> None:
         self._sum_s = min(max(self._sum_s + looks * LOOK_S, -self._trust_s), self._enough_s)
-        self.stands = self._sum_s >= self._enough_s or (self.stands and self._sum_s > 0.0)
+        self.latched = self._sum_s >= self._enough_s or (self.latched and self._sum_s > 0.0)
 
 
 class _Peak(NamedTuple):
@@ -97,11 +100,11 @@ class AgreementCheck:
         self.faults: tuple[str, ...] = ()
 
     @property
-    def content(self) -> bool:
+    def settled(self) -> bool:
         """Whether the last looks have left nothing in doubt."""
         return all(evidence.trusted for evidence in (*self._pairs.values(), *self._signs.values()))
 
-    def excuse(self, sensor: str) -> None:
+    def forget(self, sensor: str) -> None:
         """Forget its disagreements, which another check has put down to it."""
         for pair in self._pairs:
             if sensor in pair:
@@ -133,9 +136,9 @@ class AgreementCheck:
         self.faults = self._verdicts()
 
     def _verdicts(self) -> tuple[str, ...]:
-        standing = [pair for pair, evidence in self._pairs.items() if evidence.stands]
+        standing = [pair for pair, evidence in self._pairs.items() if evidence.latched]
         half_off = [pair for pair in standing if self._errors[pair] > _HALF_OFF]
-        reversed_ = [joint for joint, evidence in self._signs.items() if evidence.stands]
+        reversed_ = [joint for joint, evidence in self._signs.items() if evidence.latched]
         reversed_ += [sensor for pair in half_off for sensor in pair if self._shapes[sensor] < -0.15]
         faults = [Fault.WRONG_SIGN.of(joint) for joint in reversed_]
         half_off_kinds = [(_kind(a), _kind(b)) for a, b in half_off]

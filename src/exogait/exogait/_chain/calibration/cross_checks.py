@@ -9,7 +9,7 @@ from exogait._core.signals import Sample, Sensors
 
 
 class CrossChecks:
-    """Each sample is only kept. The verdicts outlast a break in time.
+    """Most samples are only stored. The faults are kept through a break in time.
 
     The agreement is checked each second and the sides every other; each twice as often while in doubt.
     """
@@ -38,9 +38,9 @@ class CrossChecks:
         if not self._strides.step(sample):
             return
         for segment in turned:
-            self._agreement.excuse(segment)
+            self._agreement.forget(segment)
         self._turns += 1
-        if (self._turns % 2 or not self._agreement.content) and (strides := self._strides.look(calibration)):
+        if (self._turns % 2 or not self._agreement.settled) and (strides := self._strides.look(calibration)):
             self._agreement.look(strides)
             self._for_sides = strides if self._turns % (4 if self._sides.settled else 2) == 1 else None
         self.faults = self._agreement.faults

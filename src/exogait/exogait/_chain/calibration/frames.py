@@ -5,10 +5,10 @@ segment that swings forward therefore turns about -y.
 """
 
 from base64 import b64decode, b64encode
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 from pydantic import Field, field_validator
@@ -85,6 +85,11 @@ class Calibration(Config):
     def save(self, path: Path | str) -> None:
         with whole_output(Path(path)) as draft:
             draft.write_text(self.model_dump_json(indent=1) + "\n", encoding="utf-8")
+
+    @property
+    def mountings(self) -> Mapping[str, Mounting]:
+        """`segments`, to be asked for any sensor's name."""
+        return cast(Mapping[str, Mounting], self.segments)
 
     @property
     def sources(self) -> Sensors:

@@ -54,12 +54,20 @@ _MOMENTS = np.array(
         for factors in combinations_with_replacement(range(3), order)
     ]
 )
-#: Against a fit of at most 1. Even under an offset, the mean acceleration points more up than down.
-_SHAPE_WEIGHT, _GRAVITY_WEIGHT, _OFFSET_GRAVITY_WEIGHT = 0.07, 0.25, 0.06
-#: With a leg forward, the foot lands with a jolt, and the hip has just swung the thigh up and lets it fall.
-_JOLT_WEIGHT, _FALL_WEIGHT = 0.4, {"thigh": 0.6, "shank": 0.0}
-#: The sine of the tilt beyond which the largest swing may be a twist, unless it fits this well.
-_TWISTING, _FITS_WELL = 0.3, 0.65
+#: The weight of the swing's shape in a frame's score, beside a fit of at most 1.
+_SHAPE_WEIGHT = 0.07
+#: The weight of the mean acceleration pointing up, where it looks like gravity.
+_GRAVITY_WEIGHT = 0.25
+#: Its weight under an offset, where it still points more up than down.
+_OFFSET_GRAVITY_WEIGHT = 0.06
+#: A sign of forward: the foot lands with a jolt while the leg is in front.
+_JOLT_WEIGHT = 0.4
+#: Another: the hip has then just swung the thigh up, and lets it fall.
+_FALL_WEIGHT = {"thigh": 0.6, "shank": 0.0}
+#: An axis whose tilt has a larger sine than this may be that of a twist, and not of the swing.
+_TWISTING = 0.3
+#: It is not doubted if it fits this well.
+_FITS_WELL = 0.65
 
 
 class Template(NamedTuple):

@@ -22,7 +22,10 @@ from exogait._core.signals import CHANNELS, PLACEMENTS, TIME_SLACK_S, Floats, Sa
 #: Short of ten seconds, so that a wearer who is told to walk for ten is served.
 READY_S = 8.0
 
-_PROVISIONAL_S, _NEARLY_READY_S = 1.4, 6.0
+#: The walking that gives a first calibration to estimate from: a stride and a little.
+_PROVISIONAL_S = 1.4
+#: After this much the calibration hardly changes, so the sensors can be checked by it.
+_NEARLY_READY_S = 6.0
 _SOLVE_EVERY_BLOCKS = 2
 _HALT_BLOCKS = 2
 

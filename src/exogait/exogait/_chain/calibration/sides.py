@@ -20,8 +20,12 @@ WEIGHTS_FILE = Path(__file__).with_name("sides.json")
 
 #: In strides, how far the trunk's acceleration and turn to the left lead the left leg's swing.
 _TRUNK_LEADS = {"hip": (-0.13, 0.19), "thigh": (-0.13, 0.19), "shank": (0.09, 0.33)}
-#: The share that each look has in the mean, and the means at which the warning comes and goes.
-_WEIGHT, _SWAPPED, _CLEARED = 0.2, -0.7, -0.2
+#: The share that each look at the strides has in the mean score.
+_WEIGHT = 0.2
+#: The warning comes when the mean falls under this.
+_SWAPPED = -0.7
+#: It goes when the mean rises over this.
+_CLEARED = -0.2
 _SETTLED = 1.0
 
 

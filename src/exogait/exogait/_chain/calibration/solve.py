@@ -17,15 +17,26 @@ GOOD_QUALITY = 0.65
 SECOND_CHANCE_S = 30.0
 
 _LEAST_FIT = {"thigh": 0.4, "shank": 0.4, "trunk": 0.15}
-#: A shank whose swing leaves this little doubt of its direction may fit this badly, as one in a brace does.
-_SURE_LEAD, _SURE_SHANK_FIT = 1.0, 0.25
-#: How much better an IMU scores with its gyro reversed, and the fits between which that is asked.
-_MAYBE_MIRRORED, _CLEARLY_MIRRORED = 0.03, 0.15
-_LEAST_MIRRORED_FIT, _NEVER_MIRRORED_FIT = 0.52, 0.85
+#: With this lead of forward over backward, a shank's direction is in no doubt.
+_SURE_LEAD = 1.0
+#: Such a shank may fit as badly as this, as one in a brace does.
+_SURE_SHANK_FIT = 0.25
+#: An IMU that scores this much better with its gyro reversed is left out.
+_MAYBE_MIRRORED = 0.03
+#: From this much better it is named as mirrored.
+_CLEARLY_MIRRORED = 0.15
+#: The reversed gyro must fit at least this well, or neither reading is a walk.
+_LEAST_MIRRORED_FIT = 0.52
+#: An IMU that fits better than this is not tried reversed.
+_NEVER_MIRRORED_FIT = 0.85
 _LEAST_RHYTHM = 0.3
 _RUNNING_STRIDE_S = 0.75
-#: Sitting down and rising turn the thigh far, in a slow or uneven rhythm.
-_SLOW_STRIDE_S, _EVEN_RHYTHM, _SITTING_SPREAD_RAD = 1.8, 0.5, 0.42
+#: Sitting down and rising can pass for strides that are slower than this.
+_SLOW_STRIDE_S = 1.8
+#: Or for strides whose autocorrelation is under this.
+_EVEN_RHYTHM = 0.5
+#: They turn the thigh further than walking does: by over this standard deviation.
+_SITTING_SPREAD_RAD = 0.42
 #: An IMU is taken for the leg's other segment when that reading scores this much higher.
 _SWAP_MARGIN = 0.3
 #: The correlation of the two thighs' rates, which is negative in any walk.

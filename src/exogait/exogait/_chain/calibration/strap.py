@@ -5,12 +5,17 @@ from math import hypot, inf, sqrt
 from exogait._chain.calibration.frames import Calibration, to_segment_frames
 from exogait._core.signals import GRAVITY, SLOTS, TIME_SLACK_S, Sample
 
-_UPDATE_S, _VERDICT_S = 0.03, 0.25
+#: The means are updated this often, whatever the sensor's rate.
+_UPDATE_S = 0.03
+#: They are judged this often.
+_VERDICT_S = 0.25
 _MEAN_S = 2.5
 #: No verdict before this much walking.
 _LEAST_S = 3.0
-#: The mean angular rate, rad/s, above which a leg segment or the trunk counts as walking.
-_WALKING_LEG, _WALKING_TRUNK = 0.7, 0.3
+#: The mean angular rate, in rad/s, above which a leg segment counts as walking.
+_WALKING_LEG = 0.7
+#: The same for the trunk.
+_WALKING_TRUNK = 0.3
 
 
 class _Strap:

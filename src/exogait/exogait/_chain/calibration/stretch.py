@@ -16,8 +16,12 @@ _RECENT_BLOCKS = 3
 _LEG_MOVING_RAD_S = 0.45
 _HIP_MOVING_RAD = 0.07
 _TRUNK_MOVING_M_S2 = 0.8
-#: A weak leg that moves by only this share counts too, once it has kept a rhythm for this many blocks.
-_FAINT_SHARE, _FAINT_RHYTHM, _FAINT_BLOCKS = 0.4, 0.6, 10
+#: A weak leg that moves by only this share of those thresholds counts too, if it keeps a rhythm.
+_FAINT_SHARE = 0.4
+#: The least autocorrelation of that rhythm.
+_FAINT_RHYTHM = 0.6
+#: The blocks for which it must keep it: about three slow strides.
+_FAINT_BLOCKS = 10
 _ALIVE_SHARE = 0.05
 _STILL_RAD_S = 0.06
 

@@ -17,9 +17,15 @@ LOOK_S = _LOOK_ROWS / RATE_HZ
 #: In rad/s RMS.
 LEAST_SWING = 0.25
 
-_LEAST_ROWS, _MOST_ROWS = 72, 136
+#: The rows needed for a first look: two usual strides and a margin.
+_LEAST_ROWS = 72
+#: The rows that are kept: two of the slowest strides.
+_MOST_ROWS = 136
 _STRIDE_S = (0.7, 2.7)
-_LEAST_RHYTHM, _SURE_RHYTHM = 0.5, 0.85
+#: The least autocorrelation from one stride to the next in a walk.
+_LEAST_RHYTHM = 0.5
+#: With one sensor over this, the others need not be tried.
+_SURE_RHYTHM = 0.85
 
 
 class Strides(NamedTuple):

@@ -11,7 +11,6 @@ from exogait._chain.control.source import TorqueSource
 from exogait._chain.control.walking import ASSISTED, Walking, WalkingDetector
 from exogait._core.config import Config
 from exogait._core.entry_points import RETRY_S, PluginFailed
-from exogait._core.epoch import EpochWatch
 from exogait._core.errors import ExogaitError
 from exogait._core.faults import Fault
 from exogait._core.signals import AHEAD_S, WALKING_MODES, Context, LegPhase, PhaseEstimate
@@ -91,12 +90,11 @@ class TorqueController:
     def __init__(self, source: TorqueSource, settings: ControllerSettings | None = None) -> None:
         self.source = source
         self.settings = settings or ControllerSettings()
-        self._epoch = EpochWatch(self.reset)
-        self.reset()
+        self._start_afresh(0)
         self.retune(source)
 
-    def reset(self) -> None:
-        self._legs = (_Leg(), _Leg())
+    def _start_afresh(self, epoch: int) -> None:
+        self._epoch, self._legs = epoch, (_Leg(), _Leg())
         self._mixture, self._walking = Mixture(BLEND_S), WalkingDetector()
         self._time = self._failed_at = nan
 
@@ -119,7 +117,8 @@ class TorqueController:
         self, context: Context, phase: PhaseEstimate, probabilities: tuple[float, ...] = ()
     ) -> DesiredTorque:
         """`probabilities` are those of MODES. Without them, the phase's mode is taken as certain."""
-        self._epoch.step(context.epoch)
+        if context.epoch != self._epoch:
+            self._start_afresh(context.epoch)
         dt_s = context.time - self._time if context.time > self._time else 0.0
         self._time = context.time
         # The override picks a curve; it cannot push on a wearer who is seen not to walk.

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from exogait._chain.estimators.base.card import CARD_FILE, MODE_FILE, PHASE_FILE, Card, card_settings
 from exogait._chain.estimators.base.contract import PhaseRegressor
-from exogait._chain.estimators.base.network import Network
+from exogait._chain.estimators.base.network import Network, Networks
 from exogait._chain.estimators.confidence import LEAST_WALKING
 from exogait._chain.estimators.mode_filter import ModeFilter, is_settled
 from exogait._chain.estimators.phase_tracker import PhaseTracker
@@ -41,8 +41,10 @@ _RAMP_ASCENT = MODES.index("ramp_ascent")
 _TOLERANCE_PCT = 10.0
 #: The network learns its error on wearers that it knows; on new ones the error is this much larger.
 _NEW_WEARER_ERROR = 1.3
-#: It can be sure of each window while the phase jumps about. Between these, confidence falls to zero.
-_EVEN_HZ, _ERRATIC_HZ = 0.35, 1.0
+#: It can be sure of each window while the phase jumps about. Beyond this unrest, confidence falls.
+_EVEN_HZ = 0.35
+#: At this unrest it is zero.
+_ERRATIC_HZ = 1.0
 #: A phase is carried forward for no longer than this, should windows be lost on the way.
 _LONGEST_HOLD_S = 0.2
 
@@ -72,7 +74,7 @@ class Cnn:
         if card.sensors not in (LEG_IMUS, HIP_INPUTS):
             raise ExogaitError(f"{folder / CARD_FILE}: the sensors are not those of a `cnn` model")
         self._options = card_settings(folder, card, CnnOptions)
-        self._folder, self._card = folder, card
+        self._networks, self._card = Networks(folder), card
         self.origin: Origin = card.origin
         self.inputs = sensors.intersection(card.sensors)
 
@@ -84,14 +86,14 @@ class Cnn:
     def window(self) -> Window:
         inputs, period_s = self._card.sensors, self._options.period_s
         if self._options.terrain:
-            return TerrainWindow(inputs, self.inputs, Network(self._folder / MODE_FILE), period_s)
+            return TerrainWindow(inputs, self.inputs, self._networks[MODE_FILE], period_s)
         return CnnWindow(inputs, self.inputs, period_s)
 
     def classifier(self) -> "CnnClassifier":
-        return CnnClassifier(Network(self._folder / MODE_FILE), self._options)
+        return CnnClassifier(self._networks[MODE_FILE], self._options)
 
     def regressor(self) -> PhaseRegressor:
-        return CnnRegressor(Network(self._folder / PHASE_FILE), self.origin, self._options)
+        return CnnRegressor(self._networks[PHASE_FILE], self.origin, self._options)
 
 
 class CnnClassifier:

@@ -21,15 +21,24 @@ WEIGHTS_FILE = Path(__file__).with_name("confidence.json")
 
 #: Below this chance that the wearer is walking, there is no phase.
 LEAST_WALKING = 0.05
-_FAST_S, _SLOW_S = 0.1, 1.0
+#: The time constant of the means that follow a single stumble.
+_FAST_S = 0.1
+#: That of the means over a stride.
+_SLOW_S = 1.0
 #: The even phase, against which a jump shows, is drawn to the estimate with this time constant.
 _FOLLOW_S = 0.25
-#: A phase that gains less than the first, in strides a second, stands or runs back; from the second it walks.
-_STALLED_HZ, _WALKING_HZ = 0.05, 0.2
-#: From the first to the second mean jump, in strides, the phase has no rhythm left.
-_EVEN, _ERRATIC = 0.05, 0.11
-#: The mean cosine of the turn between the legs is -1 in walking; from the first to the second it is hopping.
-_APART, _TOGETHER = 0.3, 0.6
+#: A phase that gains less than this, in strides a second, stands or runs back.
+_STALLED_HZ = 0.05
+#: The slowest walk.
+_WALKING_HZ = 0.2
+#: The largest mean jump of the phase in walking, in strides.
+_EVEN = 0.05
+#: At this mean jump it has no rhythm left.
+_ERRATIC = 0.11
+#: The mean cosine of the turn between the legs is -1 in walking. From this, confidence falls.
+_APART = 0.3
+#: At this, the wearer is hopping.
+_TOGETHER = 0.6
 
 
 class Evidence:
@@ -78,10 +87,6 @@ class Judged:
     def __init__(self, regressor: PhaseRegressor, system: str = "") -> None:
         self._regressor = regressor
         self._weights = _weights()[system] if system else None
-        self.reset()
-
-    def reset(self) -> None:
-        self._regressor.reset()
         self.evidence: list[Evidence | None] = [None, None]
         self._time = self._together = nan
 

@@ -118,9 +118,6 @@ class _Window:
     def step(self, sample: Sample, calibration: Calibration) -> Floats32:
         return (to_segment_frames(calibration, sample.values)[self._columns] * self._signs).astype(np.float32)
 
-    def reset(self) -> None:
-        """It holds nothing."""
-
 
 class _Regressor:
     def __init__(self, sources: list[str], origin: Origin) -> None:
@@ -132,10 +129,6 @@ class _Regressor:
         readings = features.window.tolist() if len(features.window) and not context.still else (nan, nan)
         left, right = (leg.step(context.time, value) for leg, value in zip(self._legs, readings, strict=True))
         return PhaseEstimate(self._origin, mode.mode, (left, right))
-
-    def reset(self) -> None:
-        for leg in self._legs:
-            leg.reset()
 
 
 class Oscillator(WithoutMode):

@@ -80,16 +80,10 @@ class Method:
 
 
 class _Window:
-    def __init__(self, plugin: "Plugin") -> None:
+    def __init__(self, plugin: "Plugin", running: plugins.Estimator | None) -> None:
         self._plugin, self._failures = plugin, FailureLog(plugin.name)
         self._failed_at = -inf
-        try:
-            self._running: plugins.Estimator | None = plugin.make()
-        except ANY_FAILURE as error:
-            raise ExogaitError(f"`{plugin.name}` cannot start: {in_words(error)}") from error
-
-    def reset(self) -> None:
-        self._running, self._failed_at = None, -inf
+        self._running = running
 
     def step(self, sample: Sample, calibration: Calibration) -> Floats32:
         if sample.time < self._failed_at + RETRY_S:
@@ -136,10 +130,7 @@ class _Classifier:
         if not len(features.window):
             return ModeEstimate()
         mode = _NAMED_MODES[int(features.window[0])]
-        return ModeEstimate(mode, tuple(float(name == mode) for name in MODES), float(features.window[1]))
-
-    def reset(self) -> None:
-        """There is no state."""
+        return ModeEstimate.certain(mode, float(features.window[1]))
 
 
 class _Regressor:
@@ -150,13 +141,10 @@ class _Regressor:
         legs = features.window[2:].tolist() or [nan] * 8
         return PhaseEstimate(self._origin, mode.mode, (LegPhase(*legs[:4]), LegPhase(*legs[4:])))
 
-    def reset(self) -> None:
-        """There is no state."""
-
 
 class Plugin:
     def __init__(self, name: str, sensors: Sensors, folder: Path | None = None) -> None:
-        self.name, self._method = name, Method(name)
+        self.name, self._method, self._started = name, Method(name), False
         self.origin, self.inputs = self._method.origin, self._method.reads(sensors)
         self.slots = {sensor: slot for sensor, slot in slots_of(sensors).items() if sensor in self.inputs}
         if folder is not None and not (folder / MODEL_FILE).is_file():
@@ -174,7 +162,12 @@ class Plugin:
             return False
 
     def window(self) -> _Window:
-        return _Window(self)
+        """A plug-in that cannot start is refused. One that cannot start again has failed."""
+        first, self._started = not self._started, True
+        try:
+            return _Window(self, self.make() if first else None)
+        except ANY_FAILURE as error:
+            raise ExogaitError(f"`{self.name}` cannot start: {in_words(error)}") from error
 
     def classifier(self) -> _Classifier:
         return _Classifier()

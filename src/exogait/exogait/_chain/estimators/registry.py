@@ -76,7 +76,7 @@ FAMILIES = {
     "cnn-switches": Family(
         ("cnn-leg",),
         "an IMU on a thigh or a shank, and a footswitch",
-        "cnn-leg, with its phase put right by footswitches",
+        "cnn-leg, with its phase corrected by footswitches",
     ),
 }
 

@@ -1,4 +1,4 @@
-"""`cnn-switches`: the phase of `cnn`, put right by the footswitches as the wearer walks.
+"""`cnn-switches`: the phase of `cnn`, corrected by the footswitches as the wearer walks.
 
 Each heel strike shows what the phase was throughout the stride that it ends. From that, each leg learns the
 network's lasting error on this wearer. Early in a steady stride, the time since the strike is better still.
@@ -28,11 +28,15 @@ from exogait._core.signals import (
 )
 
 #: In strides: the most by which a strike may differ from the network's phase.
-_BELIEVED = 0.12
-#: The lasting error is kept at this many phases, and is a mean over about this many strides.
-_KNOTS, _MEMORY_STRIDES = 10, 8
-#: The network's error from moment to moment, and the most that the stride's clock may move its phase.
-_NOISE, _MOST_PULL = 0.01, 0.04
+_MAX_STRIKE_ERROR = 0.12
+#: The lasting error is kept at this many phases.
+_KNOTS = 10
+#: It is a mean over about this many strides.
+_MEMORY_STRIDES = 8
+#: The network's error from moment to moment, in strides.
+_NOISE = 0.01
+#: The most that the time since the strike may move the phase, in strides.
+_MOST_PULL = 0.04
 #: Over these numbers of strides without a strike, the correction fades out.
 _FADING = (2.5, 4.0)
 
@@ -42,7 +46,7 @@ class _Leg:
         self._channel = SLOTS[switch].start
         self._strikes = HeelStrikes()
         self._errors, self._strides_learnt = [0.0] * _KNOTS, 0
-        self._time, self._unheard = nan, inf
+        self._time, self._strides_since_strike = nan, inf
         self._forget_timing()
 
     def _forget_timing(self) -> None:
@@ -58,17 +62,17 @@ class _Leg:
             self._forget_timing()
             return leg
         if elapsed_s > 0.0:
-            self._unheard += elapsed_s * leg.rate_hz
-        if struck and abs(wrap_phase(leg.phase)) < _BELIEVED and self._unheard > 0.5:
+            self._strides_since_strike += elapsed_s * leg.rate_hz
+        if struck and abs(wrap_phase(leg.phase)) < _MAX_STRIKE_ERROR and self._strides_since_strike > 0.5:
             self._end_stride(time)
-        if self._unheard >= _FADING[1]:
+        if self._strides_since_strike >= _FADING[1]:
             if self._strides_learnt or self._stride:
                 self._errors, self._strides_learnt = [0.0] * _KNOTS, 0
                 self._forget_timing()
             return leg
-        if self._stride or self._unheard == 0.0:
+        if self._stride or self._strides_since_strike == 0.0:
             self._stride.append((time, leg.phase))
-        trust = min(1.0, (_FADING[1] - self._unheard) / (_FADING[1] - _FADING[0]))
+        trust = min(1.0, (_FADING[1] - self._strides_since_strike) / (_FADING[1] - _FADING[0]))
         phase, ahead = (each - trust * self._error_at(each) for each in (leg.phase, leg.ahead))
         phase += self._pull(phase, time)
         return leg._replace(phase=phase % 1.0, ahead=(ahead + self._pull(ahead, time + AHEAD_S)) % 1.0)
@@ -88,14 +92,16 @@ class _Leg:
         return weight * apart / (1.0 + (apart / _MOST_PULL) ** 4)
 
     def _end_stride(self, time: float) -> None:
-        stride, whole = self._stride, abs(self._unheard - 1.0) < 0.3
-        self._stride, self._unheard = [], 0.0
+        stride, whole = self._stride, abs(self._strides_since_strike - 1.0) < 0.3
+        self._stride, self._strides_since_strike = [], 0.0
         if not (stride and whole):
             self._forget_timing()
             return
         times, phases = np.array(stride).T
         stride_s = time - stride[0][0]
-        errors = np.clip(wrap_phase(phases - (times - times[0]) / stride_s), -_BELIEVED, _BELIEVED)
+        errors = np.clip(
+            wrap_phase(phases - (times - times[0]) / stride_s), -_MAX_STRIKE_ERROR, _MAX_STRIKE_ERROR
+        )
         nearness = np.maximum(
             1 - _KNOTS * np.abs(wrap_phase(phases - np.arange(_KNOTS)[:, None] / _KNOTS)), 1e-9
         )
@@ -115,10 +121,6 @@ class _Leg:
 class _Regressor:
     def __init__(self, cnn: PhaseRegressor) -> None:
         self._cnn = cnn
-        self.reset()
-
-    def reset(self) -> None:
-        self._cnn.reset()
         self._legs = _Leg(FOOTSWITCHES[0]), _Leg(FOOTSWITCHES[1])
 
     def step(self, features: Features, mode: ModeEstimate) -> PhaseEstimate:

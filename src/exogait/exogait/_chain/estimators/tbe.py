@@ -21,7 +21,6 @@ from exogait._core.signals import (
     AHEAD_S,
     FOOTSWITCHES,
     HIPS,
-    MODES,
     SLOTS,
     TIME_SLACK_S,
     Features,
@@ -36,8 +35,10 @@ from exogait._core.signals import (
 )
 
 _MIN_STRIDE_S, _MAX_STRIDE_S = 0.5, 3.5
-#: As shares of the mean stride: an event before the first is false, and none by the second is a stop.
-_EARLIEST, _LATEST = 0.6, 1.5
+#: An event before this share of the mean stride is false.
+_EARLIEST = 0.6
+#: With none by this share, the wearer has stopped.
+_LATEST = 1.5
 #: Walking is steady when two strides in a row differ by less than this share.
 _STEADY = 0.3
 #: Both feet down for this share of a stride is standing.
@@ -92,14 +93,11 @@ class _StrideClock:
 
 class _Regressor:
     def __init__(self, origin: Origin, settings: TbeSettings, wary: bool) -> None:
-        self._origin, self._settings, self._wary = origin, settings, wary
+        self._origin = origin
         self._on_switches = origin == "heel_strike"
         self._channels = [SLOTS[name].start for name in (FOOTSWITCHES if self._on_switches else HIPS)]
-        self.reset()
-
-    def reset(self) -> None:
         self._events = [HeelStrikes() if self._on_switches else HipExtensionPeaks() for _ in self._channels]
-        self._clocks = [_StrideClock(self._settings.strides, self._wary) for _ in self._channels]
+        self._clocks = [_StrideClock(settings.strides, wary) for _ in self._channels]
         self._foot_up_time = inf
 
     def step(self, features: Features, mode: ModeEstimate) -> PhaseEstimate:
@@ -122,21 +120,14 @@ class _WalkOrStand:
     def __init__(self, regressor: _Regressor) -> None:
         self._regressor = regressor
 
-    def reset(self) -> None:
-        self._regressor.reset()
-
     def step(self, features: Features) -> ModeEstimate:
         legs = self._regressor.step(features, ModeEstimate()).legs
-        mode = "stand" if all(isnan(leg.phase) for leg in legs) else "level_walk"
-        return ModeEstimate(mode, tuple(float(name == mode) for name in MODES))
+        return ModeEstimate.certain("stand" if all(isnan(leg.phase) for leg in legs) else "level_walk")
 
 
 class _NoWindow:
     def step(self, sample: Sample, calibration: Calibration) -> Floats32:
         return np.zeros(0, np.float32)
-
-    def reset(self) -> None:
-        """It holds nothing."""
 
 
 class Tbe(WithoutMode):

@@ -25,15 +25,24 @@ _DESCENTS = WALKING_MODES.index("ramp_descent"), WALKING_MODES.index("stair_desc
 _CLIMBS = slice(_UP, _OTHER)
 #: On the calibration walk, level ground is to lead each of them by this much in log-odds.
 _LEADS = np.array([4.5, 4.5, 2.5, 2.5])
-#: And walking is to lead `other` by this, as far as adding no more than the second to `other` can make it.
-_OTHER_LEAD, _MOST_SUSPICION = 3.0, 1.0
+#: On the calibration walk, walking is to lead `other` by this much in log-odds.
+_OTHER_LEAD = 3.0
+#: Where it leads by more, up to this much is added to `other`, so that a freeze shows sooner.
+_MOST_SUSPICION = 1.0
 #: Between these leads of another mode, the walk is less and less taken for a level one.
 _LEVEL_WALK_LEADS = (3.0, 5.0)
-#: A measured slope counts for a ramp beyond the first, by one in log-odds for each of the second.
-_RAMP_RAD, _RAD_PER_ODDS = radians(4.0), radians(1.0)
-#: It counts mostly against one: a sensor's offset makes level ground slope far more often than the reverse.
-_MOST_FOR, _MOST_AGAINST = 0.5, 4.0
-_LEAST_STAIRS_RAD, _STEEPEST_RAMP_RAD = radians(12.0), radians(18.0)
+#: A measured slope beyond this counts for a ramp, and a smaller one against it.
+_RAMP_RAD = radians(4.0)
+#: It counts by one in log-odds for each of these.
+_RAD_PER_ODDS = radians(1.0)
+#: It counts little for a ramp, since a sensor's offset often makes level ground slope.
+_MOST_FOR = 0.5
+#: It counts up to this much against one.
+_MOST_AGAINST = 4.0
+#: No stairs are flatter than this.
+_LEAST_STAIRS_RAD = radians(12.0)
+#: No ramp is steeper than this.
+_STEEPEST_RAMP_RAD = radians(18.0)
 #: The measured slope's part in that of the ground. Its error is about 2.5°, and the network's 1.5°.
 _MEASURED_SHARE = 0.3
 
@@ -90,9 +99,6 @@ class TerrainWindow:
         self._rows = CnnWindow(inputs, sensors, period_s)
         self._calibration: Calibration | None = None
         self._tail = np.zeros(TERRAIN_SIZE, np.float32)
-
-    def reset(self) -> None:
-        self._rows.reset()
 
     def step(self, sample: Sample, calibration: Calibration) -> Floats32:
         if calibration is not self._calibration:

@@ -33,9 +33,9 @@ def try_out(estimator: Estimator, sensors: Sensors, folder: Path) -> None:
     try:
         classifier.step(features)
         for mode in MODES:
-            regressor.step(features, ModeEstimate(mode, tuple(float(name == mode) for name in MODES)))
+            regressor.step(features, ModeEstimate.certain(mode))
         if predictor:
-            predictor.step(features)
+            predictor().step(features)
     except (ExogaitError, ValueError, IndexError) as error:
         raise ExogaitError(
             f"the networks in {folder} do not fit its card; are they of another model? {error}"

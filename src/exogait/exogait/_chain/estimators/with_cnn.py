@@ -1,7 +1,8 @@
 """The guard that every other estimator shares: `cnn` runs beside it, and says whether the wearer walks."""
 
+from collections.abc import Callable
 from math import isnan
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -16,7 +17,6 @@ from exogait._core.signals import (
     Features,
     Floats32,
     ModeEstimate,
-    PhaseEstimate,
     Sample,
     Sensors,
 )
@@ -27,8 +27,6 @@ _OWN, _CNN = 0, 1
 class AnglePredictor(Protocol):
     def step(self, features: Features) -> dict[str, float]:
         """By joint, the angle in rad that is expected 100 ms later; NaN while there is none."""
-
-    def reset(self) -> None: ...
 
 
 class _BothWindows:
@@ -41,10 +39,6 @@ class _BothWindows:
         cnn = self._windows[_CNN].step(sample, calibration)  # first, so that a failing plug-in leaves no gap
         own = self._windows[_OWN].step(sample, calibration)
         return np.concatenate([[len(own)], own, cnn], dtype=np.float32) if len(own) + len(cnn) else own
-
-    def reset(self) -> None:
-        for window in self._windows:
-            window.reset()
 
 
 def _part(features: Features, part: int) -> Features:
@@ -66,11 +60,6 @@ class _Classifier:
             return cnn if isnan(own.slope_rad) else cnn._replace(slope_rad=own.slope_rad)
         return _if_both_see_walking(own, cnn)
 
-    def reset(self) -> None:
-        self._cnn.reset()
-        if self._own:
-            self._own.reset()
-
 
 def _if_both_see_walking(own: ModeEstimate, cnn: ModeEstimate) -> ModeEstimate:
     """The system's probabilities share out the chance that `cnn` gives to walking."""
@@ -85,26 +74,14 @@ def _if_both_see_walking(own: ModeEstimate, cnn: ModeEstimate) -> ModeEstimate:
     return ModeEstimate(cnn.mode if overruled else own.mode, chances, own.slope_rad)
 
 
-class _Regressor:
-    def __init__(self, regressor: PhaseRegressor, part: int) -> None:
-        self._regressor, self._part = regressor, part
+class _Part:
+    """A regressor or a predictor that is given its own part of the window."""
 
-    def step(self, features: Features, mode: ModeEstimate) -> PhaseEstimate:
-        return self._regressor.step(_part(features, self._part), mode)
+    def __init__(self, stage: Any, part: int) -> None:
+        self._stage, self._part = stage, part
 
-    def reset(self) -> None:
-        self._regressor.reset()
-
-
-class _Predictor:
-    def __init__(self, predictor: AnglePredictor) -> None:
-        self._predictor = predictor
-
-    def step(self, features: Features) -> dict[str, float]:
-        return self._predictor.step(_part(features, _OWN))
-
-    def reset(self) -> None:
-        self._predictor.reset()
+    def step(self, features: Features, *mode: ModeEstimate) -> Any:
+        return self._stage.step(_part(features, self._part), *mode)
 
 
 class WithCnn:
@@ -128,15 +105,15 @@ class WithCnn:
         return _Classifier(own, self._cnn.classifier())
 
     def regressor(self) -> PhaseRegressor:
-        return _Regressor(self._phase.regressor(), self._phase_part)
+        return _Part(self._phase.regressor(), self._phase_part)
 
 
 def predicts_angles(estimator: Estimator) -> bool:
     return isinstance(estimator.own if isinstance(estimator, WithCnn) else estimator, Hollinger)
 
 
-def angle_predictor(estimator: Estimator) -> AnglePredictor | None:
-    """The fourth stage, which only the joint-angle systems have."""
-    if isinstance(estimator, WithCnn) and isinstance(estimator.own, Hollinger):
-        return _Predictor(estimator.own.predictor())
-    return estimator.predictor() if isinstance(estimator, Hollinger) else None
+def angle_predictor(estimator: Estimator) -> Callable[[], AnglePredictor] | None:
+    """What makes the fourth stage, which only the joint-angle systems have."""
+    if isinstance(estimator, WithCnn) and isinstance(own := estimator.own, Hollinger):
+        return lambda: _Part(own.predictor(), _OWN)
+    return estimator.predictor if isinstance(estimator, Hollinger) else None

@@ -33,7 +33,10 @@ UPRIGHT = np.array([0.0, 0.0, GRAVITY, 0.0, 0.0, 0.0])
 IMU_SCALE = np.repeat([1 / 6.0, 1 / 2.0], 3)
 HIP_SCALE = 3.0
 
-_LEAST_WALK_S, _WALK_WINDOWS = 4.0, 17
+#: A calibration's walk must fill a window and then a stride.
+_LEAST_WALK_S = 4.0
+#: The windows that are spread over it.
+_WALK_WINDOWS = 17
 _EDGES = np.arange(-ROWS, 1.0)
 _EMPTY = np.empty(0, np.float32)
 _HELD = np.zeros(1, np.float32)
@@ -56,7 +59,7 @@ class ChannelMap:
         reads = np.zeros(matrix.shape, bool)
         self._constant = np.zeros(matrix.shape[1])
         self._uncalibrated: list[tuple[int, slice]] = []
-        mountings = {str(name): mounting for name, mounting in calibration.segments.items()}
+        mountings = calibration.mountings
         taken = {mounting.source for mounting in mountings.values()}
         for i, name in enumerate(inputs):
             first, state = channel_count(inputs[:i]), channel_count(inputs[: i + 1]) - 1
@@ -115,9 +118,6 @@ class CnnWindow:
         self._inputs, self._sensors, self._period_s = inputs, sensors, period_s
         self._calibration = Calibration(segments={})
         self._map = ChannelMap(inputs, sensors, self._calibration)
-        self.reset()
-
-    def reset(self) -> None:
         self._count, self._origin, self._due = 0, 0.0, -inf
         #: Since `_origin`, in intervals.
         self._time = np.empty(0)

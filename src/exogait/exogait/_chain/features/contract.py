@@ -10,11 +10,9 @@ class Window(Protocol):
     def step(self, sample: Sample, calibration: Calibration) -> Floats32:
         """Take a sample in the sensors' own frames; return a flat window, empty while there is none.
 
-        Time rises strictly between resets. Any channel may be NaN at any time, and a sample never changes.
+        Time rises strictly. Any channel may be NaN at any time, and a sample never changes.
         The calibration holds no segment at first, and changes as walking refines it.
         """
-
-    def reset(self) -> None: ...
 
 
 class Reader(Protocol):

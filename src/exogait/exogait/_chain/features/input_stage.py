@@ -15,7 +15,6 @@ from exogait._chain.features.stride_meter import StrideMeter
 from exogait._chain.sensing.health import Checked, SensorHealth
 from exogait._chain.sensing.time_guard import TimeGuard, Verdict
 from exogait._core.entry_points import PluginFailed
-from exogait._core.epoch import EpochWatch
 from exogait._core.faults import Fault, describe, parse
 from exogait._core.signals import PLACEMENTS, SLOTS, Context, Features, Sample, Sensors, channel_names
 
@@ -32,17 +31,9 @@ class InputStage:
         self._to_come = velocities_to_come(sensors)
         self._velocities = JointVelocities(_NO_CALIBRATION)
         self._time = TimeGuard()
-        self._health = SensorHealth(sensors)
-        self._meter = StrideMeter()
-        self._window = estimator.window()
+        self._sensors, self._make_window = sensors, estimator.window
         self._cross = CrossChecks(sensors)
-        self._epoch = EpochWatch(
-            self._health.reset,
-            self.calibrator.reset,
-            self._cross.reset,
-            self._meter.reset,
-            self._window.reset,
-        )
+        self._start_afresh()
         self._watch_straps()
         nothing = np.full(len(channel_names(sensors)), nan)
         self._last = Features(
@@ -69,7 +60,8 @@ class InputStage:
         verdict = self._time.step(sample.time)
         if not verdict.accepted:
             return self._repeat_last(verdict)
-        self._epoch.step(self._time.epoch)
+        if self._time.epoch != self._epoch:
+            self._start_afresh()
         checked = self._health.step(sample)
         if warnings:
             checked, warnings = _naming_late_sensors(checked, warnings)
@@ -111,13 +103,15 @@ class InputStage:
         self._last = Features(context, checked.values, window, strides)
         return self._last
 
+    def _start_afresh(self) -> None:
+        """After a break in time. It keeps the calibration and the cross-checks' verdicts."""
+        self._epoch, self._window = self._time.epoch, self._make_window()
+        self._health, self._meter = SensorHealth(self._sensors), StrideMeter()
+        self.calibrator.reset()
+        self._cross.reset()
+
     def _repeat_last(self, verdict: Verdict) -> Features:
-        last = self._last.context
-        context = last._replace(
-            faults=last.faults + verdict.faults,
-            warnings=last.warnings + verdict.warnings,
-        )
-        return self._last._replace(context=context)
+        return self._last._replace(context=self._last.context.adding(verdict.faults, verdict.warnings))
 
     def _watch_straps(self) -> None:
         self._straps = StrapCheck(self.calibrator.calibration)

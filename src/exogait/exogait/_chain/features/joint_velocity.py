@@ -13,13 +13,12 @@ class JointVelocities:
 
     def __init__(self, calibration: Calibration) -> None:
         self.calibration = calibration
-        mountings = {str(name): mounting for name, mounting in calibration.segments.items()}
         #: For each segment: where its gyro is, and what turns that into the forward swing.
         self._swings = [
             (SLOTS[one.source].start + 3, *one.rotation[1], sum(map(mul, one.rotation[1], one.gyro_bias)))
             if one
             else (0, nan, nan, nan, nan)
-            for one in map(mountings.get, LEG_IMUS)
+            for one in map(calibration.mountings.get, LEG_IMUS)
         ]
 
     def __call__(self, encoders: Mapping[int, float], row: list[float]) -> tuple[float, ...]:

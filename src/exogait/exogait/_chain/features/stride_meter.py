@@ -19,16 +19,28 @@ from exogait._core.signals import GRAVITY, SIDES, SLOTS, TIME_SLACK_S, Floats, S
 _STEP_S = 0.009
 #: From the ankle to a typical IMU.
 _LEVER_M = 0.22
-#: The motion is noted this often, and a mid-stance is a mean over this many notes.
-_NOTE_S, _STANCE_NOTES = 0.015, 7
-#: A forward turn is a swing once it passes the first, and this share of the recent swings.
-_LEAST_SWING_RAD, _SWING_SHARE, _SWING_MEMORY_S = 0.15, 0.55, 2.0
-_SHORTEST_M, _SHORTEST_S, LONGEST_STRIDE_S = 0.18, 0.6, 3.2
+#: How often the stance's motion is stored.
+_NOTE_S = 0.015
+#: A mid-stance is the quietest run of this many stored readings, about 0.1 s.
+_STANCE_NOTES = 7
+#: A forward turn must pass this to be a swing; a weak leg's swing still does.
+_LEAST_SWING_RAD = 0.15
+#: It must also pass this share of the recent swings, since the shank turns forward in stance on stairs.
+_SWING_SHARE = 0.55
+#: The time constant with which those swings are forgotten: about two strides.
+_SWING_MEMORY_S = 2.0
+#: A stride that is shorter or quicker than these is joined to the next.
+_SHORTEST_M = 0.18
+_SHORTEST_S = 0.6
+#: After this long without a stride, the wearer has stopped.
+LONGEST_STRIDE_S = 3.2
 #: A calibration's offset is mostly the gait's own, unless it is larger than this. An accelerometer that is
 #: so far off still gives the length, but not which way is up.
 _REAL_OFFSET_M_S2 = 2.5
-#: Shorter strides, and older ones, say nothing of the ground.
-_TELLING_M, _TELLING_S = 0.3, 2.2
+#: The slope of a shorter stride is mostly noise.
+_SLOPE_MIN_LENGTH_M = 0.3
+#: An older stride says nothing of the present ground.
+_SLOPE_MAX_AGE_S = 2.2
 _NONE = Stride()
 
 
@@ -113,9 +125,6 @@ class _Shank:
 
 class StrideMeter:
     def __init__(self) -> None:
-        self.reset()
-
-    def reset(self) -> None:
         self._calibration: Calibration | None = None
         self._shanks: list[_Shank | None] = [None, None]
         self._strides, self._time = (_NONE, _NONE), -inf
@@ -126,8 +135,7 @@ class StrideMeter:
     def step(self, sample: Sample, calibration: Calibration) -> tuple[Stride, Stride]:
         """The last stride of each leg that has a calibrated shank IMU, while it is recent."""
         if calibration is not self._calibration:
-            mountings = {str(name): mounting for name, mounting in calibration.segments.items()}
-            found = (mountings.get(f"shank_{side}") for side in SIDES)
+            found = (calibration.mountings.get(f"shank_{side}") for side in SIDES)
             self._calibration, self._shanks = calibration, [_Shank(each) if each else None for each in found]
             self._strides, self.slope_rad = (_NONE, _NONE), nan
         left, right = self._shanks
@@ -148,6 +156,6 @@ class StrideMeter:
 def _ground_slope(time: float, strides: tuple[Stride, Stride]) -> float:
     total_rad, count = 0.0, 0
     for known_at, length_m, _, _, slope_rad in strides:
-        if length_m > _TELLING_M and time - known_at < _TELLING_S and isfinite(slope_rad):
+        if length_m > _SLOPE_MIN_LENGTH_M and time - known_at < _SLOPE_MAX_AGE_S and isfinite(slope_rad):
             total_rad, count = total_rad + slope_rad, count + 1
     return total_rad / count if count else nan

@@ -8,14 +8,16 @@ from exogait._chain.control.controller import LegTorque
 _MEMORY_S = 2.0
 #: No verdict before the leg has been assisted for this long.
 _LEAST_S = 1.5
-#: How far along the way from the curve's own opposing share to all of the work the guard trips, and clears.
-_TRIP, _CLEAR = 0.6, 0.4
+#: The guard trips this far along the way from the curve's own opposing share to all of the work.
+_TRIP = 0.6
+#: It clears under this, so that it does not flicker.
+_CLEAR = 0.4
 
 
 class OppositionGuard:
-    """Judges the desired torque and not the commanded one, so that its verdict outlasts the fade-out.
+    """Judges the desired torque and not the commanded one, so that it still judges after the fade-out.
 
-    The verdict stands until the leg shows otherwise: through a halt, and through the loss of the velocity.
+    It is latched until the leg shows otherwise, also through a halt or the loss of the velocity.
     """
 
     def __init__(self) -> None:

@@ -16,7 +16,6 @@ from exogait._chain.control.controller import DesiredTorque, LegTorque
 from exogait._chain.control.walking import Walking
 from exogait._chain.safety.opposition import OppositionGuard
 from exogait._chain.safety.settings import SupervisorSettings
-from exogait._core.epoch import EpochWatch
 from exogait._core.errors import ExogaitError
 from exogait._core.faults import Fault, Reaction, parse, reaction
 from exogait._core.signals import JOINTS, SIDES, TIME_SLACK_S, Context, clamp
@@ -98,7 +97,7 @@ class Supervisor:
         self.settings = settings or SupervisorSettings()
         self._switch: State = "armed" if armed else "disarmed"
         self._legs = (_Leg(SIDES[0]), _Leg(SIDES[1]))
-        self._time, self._epoch = nan, EpochWatch()
+        self._time, self._epoch = nan, 0
         self._faults: tuple[str, ...] = ()
         self._desired = DesiredTorque()
 
@@ -142,12 +141,12 @@ class Supervisor:
             else:
                 faults += (text,)
         elapsed_s = context.time - self._time
-        if (self._epoch.step(context.epoch) or elapsed_s < 0.0) and isfinite(self._time):
+        if (context.epoch != self._epoch or elapsed_s < 0.0) and isfinite(self._time):
             faults += (Fault.TIME_JUMP.text,)
         first, (wanted_left, wanted_right) = _LEFT_JOINT.get(desired.joint), desired.legs
         if first is None or not isfinite(context.time + wanted_left.torque_nm + wanted_right.torque_nm):
             faults += (Fault.INVALID_TORQUE.text,)
-        self._time, self._desired = context.time, desired
+        self._time, self._epoch, self._desired = context.time, context.epoch, desired
         dt_s = (elapsed_s if elapsed_s < MAX_STEP_S else MAX_STEP_S) if elapsed_s > 0.0 else 0.0
         velocities = (0.0, 0.0) if first is None else context.joint_velocity[first : first + 2]
         warnings += _UNGUARDED[isnan(velocities[0]), isnan(velocities[1])]

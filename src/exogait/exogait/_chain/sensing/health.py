@@ -67,12 +67,7 @@ class _Stream:
 
 
 class SensorHealth:
-    def __init__(self, sensors: Sensors) -> None:
-        self._sensors = sensors
-        self.reset()
-
-    def reset(self) -> None:
-        rig = self._sensors
+    def __init__(self, rig: Sensors) -> None:
         self._imus = [(_Stream(name), ImuCheck(name != "trunk")) for name in PLACEMENTS if name in rig]
         self._encoders = [(_Stream(name), EncoderCheck("hip" in name)) for name in JOINTS if name in rig]
         self._switches = [(_Stream(name), SwitchCheck()) for name in FOOTSWITCHES if name in rig]
@@ -87,7 +82,7 @@ class SensorHealth:
         self._activity = 0.0
 
     def step(self, sample: Sample) -> Checked:
-        """Time must rise between resets."""
+        """Time must rise."""
         time, row = sample.time, sample.values.tolist()
         faults, warnings, dropped = [], [], []
         speeds, velocities = [], {}

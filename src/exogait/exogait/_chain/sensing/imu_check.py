@@ -14,17 +14,25 @@ FROZEN_S = 0.15
 _UPDATE_S = 0.009
 _MEAN_S = 0.3
 _SATURATED_S = 5.0
-#: No sensor saturates sooner, in m/s² and rad/s.
-_LEAST_ACC_RANGE, _LEAST_GYRO_RANGE = 15.0, 3.0
+#: No accelerometer saturates under this, in m/s².
+_LEAST_ACC_RANGE = 15.0
+#: No gyro saturates under this, in rad/s.
+_LEAST_GYRO_RANGE = 3.0
 _MAX_GYRO_RMS = {"leg": 12.5, "trunk": 6.0}
 _ACC_RANGE = (3.0, 45.0)
 #: Noise is judged between readings this far apart, so that resampling cannot smooth it away.
 _NOISE_LAG_S = 0.014
-#: Jumps that keep to one line, by their mean cosine, are an IMU that rings on its strap, and weigh less.
-_ONE_LINE, _RINGING_WEIGHT, _LINE_MEAN_S = 0.75, 0.4, 0.1
+#: Jumps of the gyro whose mean cosine is over this keep to one axis: the IMU rings on its strap.
+_ONE_AXIS_COSINE = 0.75
+#: Such jumps count this much towards `noise`.
+_RINGING_WEIGHT = 0.4
+#: The time constant of that mean.
+_LINE_MEAN_S = 0.1
 _SLOW_READING_S = 0.036
-#: A leg whose acceleration varies by the first, in m/s², cannot turn by less than the second, in rad/s.
-_SHAKEN, _UNTURNED = 1.5, 0.12
+#: A leg is moving when its acceleration strays this far from the mean, in m/s².
+_MOVING_M_S2 = 1.5
+#: Its gyro is dead if it then reads less than this, in rad/s.
+_DEAD_RAD_S = 0.12
 
 
 class ImuCheck:
@@ -45,7 +53,7 @@ class ImuCheck:
         self._plausibility = Plausibility(on_leg)
         self._jump = (0.0, 0.0, 0.0)
         self._in_line = 1.0
-        self._slow, self._unturned = Evidence(0.5), Evidence(0.4)
+        self._slow, self._dead = Evidence(0.5), Evidence(0.4)
         self._white, self._violent = Evidence(0.1), Evidence(0.14)
 
     def step(self, time: float, reading: list[float]) -> None:
@@ -87,10 +95,10 @@ class ImuCheck:
         offset = Fault.ACC_OFFSET if self._plausibility.offset else None
         self.warning = Fault.SATURATION if time - self._saturated_time < _SATURATED_S else offset
         noisy = self._is_noise(time, gyro, dt_s)
-        if speed < _UNTURNED and self._on_leg and _ACC_RANGE[0] < acc < _ACC_RANGE[1]:
-            dead = self._unturned.add((abs(acc - self._acc) > _SHAKEN) * dt_s - 0.1 * dt_s)
+        if speed < _DEAD_RAD_S and self._on_leg and _ACC_RANGE[0] < acc < _ACC_RANGE[1]:
+            dead = self._dead.add((abs(acc - self._acc) > _MOVING_M_S2) * dt_s - 0.1 * dt_s)
         else:
-            dead, self._unturned.sum_s = False, 0.0
+            dead, self._dead.sum_s = False, 0.0
         if self._gyro_square > self._max_gyro_square or dead:
             return Fault.GYRO_SCALE
         if not _ACC_RANGE[0] < self._acc < _ACC_RANGE[1]:
@@ -119,7 +127,7 @@ class ImuCheck:
                 (gyro[2] - earlier[2]) / jump,
             )
             self._in_line += (abs(a * x + b * y + c * z) - self._in_line) * dt_s / _LINE_MEAN_S
-            if self._in_line > _ONE_LINE and (roughness > 0.3 or jump > 6.0):
+            if self._in_line > _ONE_AXIS_COSINE and (roughness > 0.3 or jump > 6.0):
                 dt_s *= _RINGING_WEIGHT
         if roughness < 0.6 and jump < 6.0 and not (self._white.sum_s or self._violent.sum_s):
             return False

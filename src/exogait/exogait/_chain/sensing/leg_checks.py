@@ -20,10 +20,16 @@ _HIP_DEAD_STOP = 0.8
 _BACKLASH_S = 0.45
 #: The known range of a hip shrinks by this share of its travel.
 _RANGE_FORGETTING = 0.03
-_STALE_RAD_S, _WILD_RAD_S = 0.3, 8.0
+#: A velocity over this that repeats with its angle is a stale message.
+_STALE_RAD_S = 0.3
+#: A velocity that is this far from the angle's slope is one wild reading.
+_WILD_RAD_S = 8.0
 _FIELD_MEAN_S = 1.0
 _ROUGHNESS_MEAN_S = 0.3
-_JOINT_IDLE, _SWITCH_IDLE = 4.0, 5.0
+#: An encoder is frozen if it holds still through this much `activity`.
+_JOINT_IDLE = 4.0
+#: A footswitch gets one more, as a shuffling foot can miss a stride.
+_SWITCH_IDLE = 5.0
 #: More changes than this in about a second are not steps, even with their bounce.
 _MAX_SWITCH_CHANGES = 16.0
 

@@ -5,12 +5,17 @@ from math import hypot
 from exogait._chain.sensing.probation import Evidence
 from exogait._core.signals import GRAVITY
 
-#: How much the acceleration varies, in m/s² for each rad/s. A walking leg has 1 to 4, and a trunk up to 7.
-_LEAST_SHAKING, _SHAKING = 0.45, {"leg": 5.5, "trunk": 18.0}
+#: How much the acceleration varies, in m/s² for each rad/s, where the gyro reads far too much.
+_LEAST_SHAKING = 0.45
+#: The same where it reads far too little. A walking leg has 1 to 4, and a trunk up to 7.
+_SHAKING = {"leg": 5.5, "trunk": 18.0}
 #: The time constants between which it is measured: above an impact, and below sitting down.
 _SHAKE_BAND_S = (0.06, 0.35)
 _PLAUSIBLE_MEAN_S = 2.0
-_UPDATE_S, _VERDICT_S = 0.015, 0.11
+#: The means are updated this often, whatever the sensor's rate.
+_UPDATE_S = 0.015
+#: They are judged this often.
+_VERDICT_S = 0.11
 _WILDEST_ACC = 160.0
 _GRAVITY_MEAN_S = 5.0
 #: The share of that mean that must be filled, which takes longer than a jump.

@@ -5,17 +5,27 @@ from math import isnan, nan
 
 from exogait._core.signals import TIME_SLACK_S
 
-#: The wearer is still once no thigh, shank or hip has turned faster than the first, in rad/s, for the second.
-_STILL_RAD_S, _STILL_S = 0.25, 0.5
-#: Where the swings peak under this speed, the legs must be slower still, in proportion but no less than this.
-_BRISK_RAD_S, _LEAST_RAD_S = 2.5, 0.1
+#: A thigh, shank or hip that turns faster than this is moving.
+_STILL_RAD_S = 0.25
+#: The wearer is still once none has moved for this long, which is longer than the quiet part of a stance.
+_STILL_S = 0.5
+#: Where the swings peak under this speed, the threshold for moving falls in proportion.
+_BRISK_RAD_S = 2.5
+#: It falls no lower than this, which is above a gyro's bias.
+_LEAST_RAD_S = 0.1
 #: Whatever the swings were, this long under `_STILL_RAD_S` is standing.
 _LONGEST_S = 0.8
 _PEAK_MEMORY_S = 5.0
-#: Footswitches tell of a halt by not changing for this long, or this much longer than in the last strides.
-#: A lone switch is quiet for most of each stride, and so needs the larger margin.
-_QUIET_S, _QUIETER, _QUIETER_ALONE = 0.75, 1.1, 1.35
-_BOUNCE_S, _LONGEST_STANCE_S = 0.15, 2.5
+#: Footswitches show a halt by not changing for this long.
+_QUIET_S = 0.75
+#: In a slow walk it takes this many times the longest usual wait for a change.
+_QUIETER = 1.1
+#: A lone switch is quiet for most of each stride, and so needs a larger margin.
+_QUIETER_ALONE = 1.35
+#: Shorter waits are bounce, and do not count as usual.
+_BOUNCE_S = 0.15
+#: Longer ones are halts, and do not count either.
+_LONGEST_STANCE_S = 2.5
 
 
 class Stillness:

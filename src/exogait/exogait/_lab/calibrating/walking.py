@@ -11,11 +11,11 @@ from exogait._chain.calibration.stretch import BLOCK_ROWS, BLOCK_S, Stretch
 from exogait._chain.sensing.resample import resample
 from exogait._core.errors import ExogaitError
 from exogait._core.signals import CHANNELS, PLACEMENTS, SLOTS, Floats
+from exogait._core.stream_clock import JUMP_S
 from exogait._edges.recordings.base.recording import Recording
 
 WALK_S = 10.0
 
-_LONGEST_GAP_S = 0.25
 #: How far the stretch slides on before it is tried again.
 _RETRY_BLOCKS = 4
 
@@ -57,7 +57,7 @@ def even_rows(recording: Recording) -> Floats:
     kept = np.isfinite(recording.time) & (steps > 0)
     if kept.sum() < 2:
         return np.empty((0, len(CHANNELS)))
-    time = np.cumsum(np.where(steps[kept] < _LONGEST_GAP_S, steps[kept], 1 / RATE_HZ))
+    time = np.cumsum(np.where(steps[kept] < JUMP_S, steps[kept], 1 / RATE_HZ))
     return resample(time, recording.values[kept, : len(CHANNELS)], np.arange(time[0], time[-1], 1 / RATE_HZ))
 
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from exogait._chain.sensing.health import SensorHealth
 from exogait._chain.sensing.time_guard import TimeGuard
-from exogait._core.epoch import EpochWatch
 from exogait._core.faults import parse
 from exogait._core.signals import JOINTS, PLACEMENTS, SLOTS, Floats, channel_names
 from exogait._edges.recordings.base.recording import Recording, typical_step
@@ -101,10 +100,11 @@ def episodes(names_by_row: Iterable[Iterable[str]]) -> dict[str, Episodes]:
 def sensor_health(recording: Recording) -> list[SensorSummary]:
     """By the same checks that guard the torque."""
     guard, health = TimeGuard(), SensorHealth(recording.sensors)
-    faults, warnings, epoch = [], [], EpochWatch(health.reset)
+    faults, warnings, epoch = [], [], 0
     for sample in recording.samples():
         if guard.step(sample.time).accepted:
-            epoch.step(guard.epoch)
+            if guard.epoch != epoch:
+                epoch, health = guard.epoch, SensorHealth(recording.sensors)
             checked = health.step(sample)
             faults.append(checked.faults)
             warnings.append(checked.warnings)

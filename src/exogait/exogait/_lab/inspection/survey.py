@@ -22,8 +22,10 @@ _MAX_DROPPED_SHARE = 0.01
 _MAX_SILENCE_S = 0.5
 _TOGETHER = "the rig"
 _OF_THE_WALK = (Fault.MIRRORED_AXES, Fault.SIDES_SWAPPED, Fault.SENSORS_DISAGREE, Fault.WRONG_SIGN)
-#: An IMU rests while its rate is within the first of its bias, in rad/s, and must read 1 g to the second.
-_RESTING_RAD_S, _GRAVITY_TOLERANCE = 0.2, 0.12
+#: An IMU rests while its rate is within this of its bias.
+_RESTING_RAD_S = 0.2
+#: It must then read 1 g to within this share.
+_GRAVITY_TOLERANCE = 0.12
 
 
 class Heard(NamedTuple):

@@ -34,9 +34,6 @@ class _NoEstimator:
     def step(self, sample: Sample, calibration: Calibration) -> Floats32:
         return np.zeros(0, np.float32)
 
-    def reset(self) -> None:
-        """It holds nothing."""
-
 
 def contexts(recording: Recording, calibration: Calibration | None = None) -> Iterator[Context]:
     stage = InputStage(_NoEstimator(recording.sensors), recording.sensors, calibration)

@@ -9,17 +9,16 @@ from exogait._core.signals import Features, ModeEstimate, Origin, PhaseEstimate
 class ModeClassifier(Protocol):
     def step(self, features: Features) -> ModeEstimate: ...
 
-    def reset(self) -> None: ...
-
 
 class PhaseRegressor(Protocol):
     def step(self, features: Features, mode: ModeEstimate) -> PhaseEstimate: ...
 
-    def reset(self) -> None: ...
-
 
 class Estimator(Reader, Protocol):
-    """Makes the three stages for one rig. Each node makes only its own, so construction loads no network."""
+    """Makes the three stages for one rig. They are made anew after each break in time.
+
+    Each node makes only its own, so construction loads no network.
+    """
 
     @property
     def origin(self) -> Origin: ...

@@ -26,3 +26,13 @@ class Network:
             return self._session.run(self._outputs, dict(zip(self._inputs, inputs, strict=True)))
         except Exception as error:
             raise ExogaitError(f"{self._path} refuses its input: {' '.join(str(error).split())}") from error
+
+
+class Networks(dict[str, Network]):
+    """Those of a model's folder, by file name. Each is loaded when it is first asked for, and then kept."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    def __missing__(self, name: str) -> Network:
+        return self.setdefault(name, Network(self._folder / name))

@@ -20,7 +20,7 @@ import numpy as np
 from pydantic import Field
 
 from exogait._chain.estimators.base.card import Card, card_settings
-from exogait._chain.estimators.base.network import Network
+from exogait._chain.estimators.base.network import Networks
 from exogait._chain.estimators.published.filters import LowPass, butterworth, first_order
 from exogait._chain.estimators.published.readout import WithoutMode
 from exogait._chain.estimators.published.window import (
@@ -102,11 +102,8 @@ def feature_spec(joint: str, settings: Settings, sensors: Sensors) -> FeatureSpe
 
 
 class _Predictor:
-    def __init__(self, folder: Path, joints: list[str]) -> None:
-        networks = {
-            kind: Network(folder / f"{kind}.onnx") for kind in {name.split("_")[0] for name in joints}
-        }
-        self._networks = {name: networks[name.split("_")[0]] for name in joints}
+    def __init__(self, networks: Networks, joints: list[str]) -> None:
+        self._networks = {name: networks[f"{name.partition('_')[0]}.onnx"] for name in joints}
 
     def step(self, features: Features) -> dict[str, float]:
         windows = split(features.window, len(self._networks))
@@ -114,9 +111,6 @@ class _Predictor:
             joint: nan if window is None else network(window)[0].item()
             for (joint, network), window in zip(self._networks.items(), windows, strict=True)
         }
-
-    def reset(self) -> None:
-        """Each window is read alone."""
 
 
 class _NoPhase:
@@ -126,13 +120,10 @@ class _NoPhase:
     def step(self, features: Features, mode: ModeEstimate) -> PhaseEstimate:
         return self._estimate
 
-    def reset(self) -> None:
-        """There is no state."""
-
 
 class Hollinger(WithoutMode):
     def __init__(self, folder: Path, card: Card, sensors: Sensors) -> None:
-        self._folder = folder
+        self._networks = Networks(folder)
         self._sensors = sensors
         self._settings = card_settings(folder, card, Settings)
         self._joints = self._settings.joints_of(sensors)
@@ -149,4 +140,4 @@ class Hollinger(WithoutMode):
         return _NoPhase(self.origin)
 
     def predictor(self) -> _Predictor:
-        return _Predictor(self._folder, self._joints)
+        return _Predictor(self._networks, self._joints)

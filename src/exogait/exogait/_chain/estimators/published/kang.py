@@ -16,6 +16,7 @@ from pydantic import Field
 
 from exogait._chain.calibration.frames import Calibration
 from exogait._chain.estimators.base.card import Card, card_settings
+from exogait._chain.estimators.base.network import Networks
 from exogait._chain.estimators.confidence import Judged
 from exogait._chain.estimators.published.readout import BothLegsRegressor, WithoutMode
 from exogait._chain.estimators.published.window import FeatureSpec, SpecWindow, lags_of
@@ -56,16 +57,12 @@ class _Window(SpecWindow):
             sample = Sample(sample.time, both[1])
         return super().step(sample, calibration)
 
-    def reset(self) -> None:
-        super().reset()
-        self._last = None
-
 
 class Kang(WithoutMode):
     def __init__(self, folder: Path, card: Card, sensors: Sensors) -> None:
         self.origin = card.origin
         self.inputs = sensors.intersection(SENSORS)
-        self._folder, self._system = folder, card.system
+        self._networks, self._system = Networks(folder), card.system
         self._settings = card_settings(folder, card, Settings)
 
     def suffices(self, usable: Sensors) -> bool:
@@ -75,4 +72,4 @@ class Kang(WithoutMode):
         return _Window([feature_spec(self._settings.window_s)])
 
     def regressor(self) -> Judged:
-        return Judged(BothLegsRegressor(self._folder, self.origin), self._system)
+        return Judged(BothLegsRegressor(self._networks, self.origin), self._system)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from exogait._chain.estimators.base.card import CARD_FILE, PHASE_FILE, Card
 from exogait._chain.estimators.base.contract import ModeClassifier
-from exogait._chain.estimators.base.network import Network
+from exogait._chain.estimators.base.network import Networks
 from exogait._chain.estimators.published.window import split
 from exogait._core.errors import ExogaitError
 from exogait._core.signals import (
@@ -76,17 +76,10 @@ class LegReadouts:
     def __init__(self) -> None:
         self.legs = [LegReadout() for _ in SIDES]
 
-    def reset(self) -> None:
-        for leg in self.legs:
-            leg.reset()
-
 
 class _NoMode:
     def step(self, features: Features) -> ModeEstimate:
         return ModeEstimate()
-
-    def reset(self) -> None:
-        """There is no state."""
 
 
 class WithoutMode:
@@ -99,9 +92,9 @@ class WithoutMode:
 class BothLegsRegressor(LegReadouts):
     """Runs a network whose outputs are the cosine and sine of the left phase, then of the right."""
 
-    def __init__(self, folder: Path, origin: Origin) -> None:
+    def __init__(self, networks: Networks, origin: Origin) -> None:
         super().__init__()
-        self._network = Network(folder / PHASE_FILE)
+        self._network = networks[PHASE_FILE]
         self._origin = origin
 
     def step(self, features: Features, mode: ModeEstimate) -> PhaseEstimate:

@@ -18,6 +18,7 @@ import numpy as np
 from pydantic import Field
 
 from exogait._chain.estimators.base.card import Card, card_settings
+from exogait._chain.estimators.base.network import Networks
 from exogait._chain.estimators.confidence import Judged
 from exogait._chain.estimators.published.filters import LowPass, butterworth, chebyshev, first_order
 from exogait._chain.estimators.published.readout import BothLegsRegressor, WithoutMode
@@ -83,7 +84,7 @@ class Tang(WithoutMode):
     def __init__(self, folder: Path, card: Card, sensors: Sensors) -> None:
         self.origin = card.origin
         self.inputs = sensors.intersection(SENSORS)
-        self._folder, self._system = folder, card.system
+        self._networks, self._system = Networks(folder), card.system
         self._spec = feature_spec(card.system, card_settings(folder, card, Settings).window_s)
 
     def suffices(self, usable: Sensors) -> bool:
@@ -93,4 +94,4 @@ class Tang(WithoutMode):
         return SpecWindow([self._spec])
 
     def regressor(self) -> Judged:
-        return Judged(BothLegsRegressor(self._folder, self.origin), self._system)
+        return Judged(BothLegsRegressor(self._networks, self.origin), self._system)

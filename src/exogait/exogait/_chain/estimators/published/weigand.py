@@ -22,7 +22,7 @@ from pydantic import Field
 from exogait._chain.calibration.frames import Calibration, to_segment_frames
 from exogait._chain.calibration.motion import RATE_HZ as WALK_RATE_HZ
 from exogait._chain.estimators.base.card import MODE_FILE, PHASE_FILE, Card, card_settings
-from exogait._chain.estimators.base.network import Network
+from exogait._chain.estimators.base.network import Network, Networks
 from exogait._chain.estimators.confidence import Judged
 from exogait._chain.estimators.mode_filter import ModeFilter
 from exogait._chain.estimators.published.filters import LowPass, butterworth, first_order
@@ -55,16 +55,20 @@ SENSORS = ("shank_left", "shank_right")
 SIGNALS = 6
 PINNED_LIFT_OFF = 0.63
 SMOOTHING_S = 0.2
-#: Ground is steeper than the first on a ramp, and than the second on stairs.
-RAMP_RAD, STAIRS_RAD = radians(2.5), radians(15.0)
+#: Steeper ground is a ramp.
+RAMP_RAD = radians(2.5)
+#: Steeper ground is stairs.
+STAIRS_RAD = radians(15.0)
 
 _SAGITTAL_AXES = (0, 2, 4)
 _LEVEL = MODES.index("level_walk")
 _RAMP_SIGNS = {"ramp_ascent": 1.0, "ramp_descent": -1.0}
 _RAMP_BLUR_RAD = radians(2.0)
 _SLOPE_SMOOTHING_S = 1.5
-#: A ramp is also the first steeper than the calibration walk, unless that walk was over the second.
-_OVER_LEVEL_RAD, _STEEPEST_LEVEL_RAD = radians(1.25), radians(4.5)
+#: A ramp must also be this much steeper than the calibration walk.
+_OVER_LEVEL_RAD = radians(1.25)
+#: A calibration walk that seems steeper than this was not level, and is ignored.
+_STEEPEST_LEVEL_RAD = radians(4.5)
 _LEAST_WALK_S, _WALK_WINDOWS = 4.0, 32
 
 
@@ -112,9 +116,6 @@ class _Window:
         self._calibration: Calibration | None = None
         self._level_rad = 0.0
 
-    def reset(self) -> None:
-        self._features.reset()
-
     def step(self, sample: Sample, calibration: Calibration) -> Floats32:
         if calibration is not self._calibration:
             self._calibration, self._level_rad = calibration, self._level_slope(calibration)
@@ -142,9 +143,9 @@ def _legs(features: Features) -> list[Floats32 | None]:
 
 
 class _Classifier:
-    def __init__(self, folder: Path, modes: tuple[str, ...], settings: Settings) -> None:
-        self._mode = Network(folder / MODE_FILE)
-        self._slope = Network(folder / PHASE_FILE)
+    def __init__(self, networks: Networks, modes: tuple[str, ...], settings: Settings) -> None:
+        self._mode = networks[MODE_FILE]
+        self._slope = networks[PHASE_FILE]
         self._modes, self._settings = modes, settings
         self._filter = ModeFilter(max(settings.smoothing_s, 1e-6), _SLOPE_SMOOTHING_S)
         self.reset()
@@ -186,9 +187,9 @@ class _Classifier:
 
 
 class _Regressor(LegReadouts):
-    def __init__(self, folder: Path, lift_off: dict[str, float], origin: Origin) -> None:
+    def __init__(self, networks: Networks, lift_off: dict[str, float], origin: Origin) -> None:
         super().__init__()
-        self._network = Network(folder / PHASE_FILE)
+        self._network = networks[PHASE_FILE]
         self._lift_off = lift_off
         self._origin = origin
 
@@ -209,7 +210,7 @@ class Weigand:
     def __init__(self, folder: Path, card: Card, sensors: Sensors) -> None:
         self.origin = card.origin
         self.inputs = sensors.intersection(SENSORS)
-        self._folder = folder
+        self._networks = Networks(folder)
         self._settings = card_settings(folder, card, Settings)
         self._modes = tuple(mode for mode in card_modes(folder, card) if mode not in self._settings.ramps)
 
@@ -218,12 +219,10 @@ class Weigand:
 
     def window(self) -> _Window | SpecWindow:
         specs = [feature_spec(side, self._settings.window_s) for side in SIDES]
-        return (
-            _Window(specs, Network(self._folder / PHASE_FILE)) if self._settings.ramps else SpecWindow(specs)
-        )
+        return _Window(specs, self._networks[PHASE_FILE]) if self._settings.ramps else SpecWindow(specs)
 
     def classifier(self) -> _Classifier:
-        return _Classifier(self._folder, self._modes, self._settings)
+        return _Classifier(self._networks, self._modes, self._settings)
 
     def regressor(self) -> Judged:
-        return Judged(_Regressor(self._folder, self._settings.lift_off, self.origin), "shank-ann")
+        return Judged(_Regressor(self._networks, self._settings.lift_off, self.origin), "shank-ann")

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from exogait._chain.calibration.frames import Calibration, to_segment_frames
 from exogait._core.signals import MIRROR, SLOTS, TIME_SLACK_S, Floats, Floats32, Sample
+from exogait._core.stream_clock import JUMP_S
 
 NO_WINDOW: Floats32 = np.zeros(0, np.float32)
-LONGEST_GAP_S = 0.25
 
 #: Takes successive pieces of evenly spaced rows, and gives as many rows of signals.
 Filters = Callable[[Floats], Floats]
@@ -71,7 +71,7 @@ class _LiveFeatures:
         values = calibrated[self._columns] * self._signs
         if not np.isfinite(values).all():
             self.reset()
-        elif not self._rows or time - self._time > LONGEST_GAP_S:
+        elif not self._rows or time - self._time > JUMP_S:
             self.reset()
             self._start = time
             self._append(values[None])
@@ -109,10 +109,6 @@ class SpecWindow:
             [part if len(part) else gap for part, (_, gap) in zip(parts, self._parts, strict=True)]
         )
 
-    def reset(self) -> None:
-        for live, _ in self._parts:
-            live.reset()
-
 
 def split(window: Floats32, parts: int) -> list[Floats32 | None]:
     """The equal parts of a `SpecWindow`, each as a batch of one; None for a part that is missing."""
@@ -145,6 +141,6 @@ def recording_features(
 def _unbroken(time: Floats, values: Floats) -> Iterator[tuple[int, int]]:
     known = np.isfinite(values.sum(axis=1))
     steps = np.diff(time)
-    joined = known[1:] & known[:-1] & (steps > 0) & (steps <= LONGEST_GAP_S)
+    joined = known[1:] & known[:-1] & (steps > 0) & (steps <= JUMP_S)
     bounds = [0, *(np.flatnonzero(~joined) + 1).tolist(), len(time)]
     return ((start, stop) for start, stop in pairwise(bounds) if known[start])

@@ -22,7 +22,7 @@ from pydantic import Field
 
 from exogait._chain.calibration.frames import Calibration
 from exogait._chain.estimators.base.card import MODE_FILE, Card, card_settings
-from exogait._chain.estimators.base.network import Network
+from exogait._chain.estimators.base.network import Network, Networks
 from exogait._chain.estimators.confidence import Judged
 from exogait._chain.estimators.published.readout import LegReadouts, angle_of, card_modes, in_mode_order
 from exogait._chain.estimators.published.window import (
@@ -88,9 +88,6 @@ class _Window:
     def __init__(self, features: SpecWindow, classifier: Network) -> None:
         self._features, self._classifier = features, classifier
 
-    def reset(self) -> None:
-        self._features.reset()
-
     def step(self, sample: Sample, calibration: Calibration) -> Floats32:
         window = self._features.step(sample, calibration)
         left, right = split(window, 2)
@@ -131,10 +128,12 @@ class _Classifier:
 class _Regressor(LegReadouts):
     """It follows the classifier's own choice, and not the vote, which comes later."""
 
-    def __init__(self, folder: Path, modes: tuple[str, ...], settings: Settings, origin: Origin) -> None:
+    def __init__(
+        self, networks: Networks, modes: tuple[str, ...], settings: Settings, origin: Origin
+    ) -> None:
         super().__init__()
         self._modes = modes
-        self._networks = {mode: Network(folder / phase_file(mode)) for mode in settings.phase_modes}
+        self._networks = {mode: networks[phase_file(mode)] for mode in settings.phase_modes}
         self._origin = origin
 
     def step(self, features: Features, mode: ModeEstimate) -> PhaseEstimate:
@@ -154,7 +153,7 @@ class _Regressor(LegReadouts):
 
 class Yu:
     def __init__(self, folder: Path, card: Card, sensors: Sensors) -> None:
-        self._folder = folder
+        self._networks = Networks(folder)
         self._modes = card_modes(folder, card)
         self._settings = card_settings(folder, card, Settings)
         self._needed = [as_seen_from(side, self._settings.sensors) for side in SIDES]
@@ -170,10 +169,10 @@ class Yu:
         )
 
     def window(self) -> _Window:
-        return _Window(self.features(), Network(self._folder / MODE_FILE))
+        return _Window(self.features(), self._networks[MODE_FILE])
 
     def classifier(self) -> _Classifier:
         return _Classifier(self._modes, self._settings.vote_s)
 
     def regressor(self) -> Judged:
-        return Judged(_Regressor(self._folder, self._modes, self._settings, self.origin), "two-stage")
+        return Judged(_Regressor(self._networks, self._modes, self._settings, self.origin), "two-stage")

@@ -9,8 +9,10 @@ from exogait._core.motor import JOINT_RANGES_RAD, Motor
 from exogait._core.signals import clamp
 from exogait._edges.devices.motors.drive import Feedback, make_drive
 
-#: A joint that moves less than the first, in rad, for the second is at rest, and that is its zero.
-_STILL_RAD, _ZEROING_S = 0.05, 0.5
+#: A joint that moves less than this is at rest.
+_STILL_RAD = 0.05
+#: Its zero is where it has rested for this long.
+_ZEROING_S = 0.5
 #: A drive that was away for this long may have lost its power, and its origin with it.
 _POWER_CYCLE_S = 1.0
 _SLOPE_MEAN_S = 0.01
@@ -18,9 +20,12 @@ _SLOPE_MEAN_S = 0.01
 _COOLED_C, _INSIDE_RAD = 10.0, 0.05
 #: A report may answer any command of this long ago or less.
 _ANSWER_S = 0.04
-#: The torque disagrees when, on average over the first, it is off by the second's share of itself and by the
-#: third's of the drive's range.
-_DISAGREEMENT_MEAN_S, _OFF_SHARE, _OFF_RANGE_SHARE = 0.3, 0.4, 0.03
+#: The time constant with which the reported torque is compared with the commanded one.
+_DISAGREEMENT_MEAN_S = 0.3
+#: It disagrees when it is off by this share of itself, as a wrong constant would make it.
+_OFF_SHARE = 0.4
+#: It must also be off by this share of the drive's range, which is above its noise.
+_OFF_RANGE_SHARE = 0.03
 
 
 class JointReading(NamedTuple):

@@ -1,7 +1,7 @@
 """A rig's motors, a cycle at a time.
 
 1. Torque flows only while no fault stands on any motor, and commands keep coming.
-2. A fault stands until a command of zero has come, so that torque never resumes at its full height.
+2. A fault is latched until a command of zero has come, so that torque never resumes at its full height.
 3. A bus that fails is opened again, and a drive that is silent is enabled again, for as long as it takes.
 """
 

@@ -19,8 +19,10 @@ OUTPUTS = 48
 _BEYOND = 150
 _USUAL_STRIDE_S = 1.1
 _TRUNK = 2
-#: The slopes of the synthetic ramps. Under the third, the ground may count as level.
-_SLOPES_RAD, _RAMP_RAD = (radians(1.5), radians(12.0)), radians(4.0)
+#: The slopes of the synthetic ramps.
+_SLOPES_RAD = (radians(1.5), radians(12.0))
+#: A gentler one may count as level.
+_RAMP_RAD = radians(4.0)
 _DOWNHILL_ODDS = 0.6
 
 

@@ -52,8 +52,10 @@ _RAMPS = ("ramp_ascent", "ramp_descent")
 _TILT_RAD, _GAIN, _OFFSET_M_S2 = 0.06, 0.08, 0.4
 #: The mode network learns from nothing this near a change of mode.
 _CHANGE_S = 0.6
-#: A shank is at rest while it has turned no faster than the first, in rad/s, for the second.
-_REST_RAD_S, _REST_S = 0.5, 0.3
+#: A shank that turns faster than this is moving.
+_REST_RAD_S = 0.5
+#: It is at rest once it has not moved for this long.
+_REST_S = 0.3
 
 
 class Settings(Schedule):

@@ -60,7 +60,7 @@ class Status(NamedTuple):
     values: dict[str, str]
 
 
-class Hearing:
+class GraphState:
     def __init__(self, node: Node) -> None:
         self.namespace: str = node.get_namespace()
         self.phases: Trace[PhaseEstimate] = Trace(HISTORY_S)

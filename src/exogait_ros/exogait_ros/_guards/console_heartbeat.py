@@ -10,7 +10,7 @@ from exogait_ros._base.member import CONSOLES, NodeState
 from exogait_ros._base.node import Node
 
 
-class TetherSettings(Config):
+class ConsoleSettings(Config):
     console_timeout_s: float = Field(
         default=0.5,
         ge=0.25,
@@ -19,9 +19,9 @@ class TetherSettings(Config):
     )
 
 
-class Tether:
+class ConsoleHeartbeat:
     def __init__(self, node: Node) -> None:
-        self._timeout_s = node.settings(TetherSettings).console_timeout_s
+        self._timeout_s = node.settings(ConsoleSettings).console_timeout_s
         #: The instance of that console; empty when none armed the robot.
         self.holder = ""
         #: Says why the robot is disarmed, until it is armed again.
