@@ -30,11 +30,27 @@ _SETTINGS = [
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Output:
-    """The result of one step. Each pair is left, then right; NaN stands for no value."""
+    """The result of one `Assistant.step`. Each pair is left, then right. NaN stands for no value.
 
-    #: N·m after the supervisor, flexion positive; always finite.
+    Attributes:
+        torque_nm: What to send to the motors, in N·m with flexion positive. It is always finite.
+        state: `disarmed`, `armed`, `fault` or `estop`. The torque is zero unless it is `armed`.
+        faults: The names of the faults that stand, each as `name` or `name:part`.
+        warnings: The same for what stops nothing.
+        mode: `stand`, `level_walk`, `ramp_ascent`, `ramp_descent`, `stair_ascent`, `stair_descent` or
+            `other`; empty when it is unknown.
+        mode_probabilities: By mode, from 0 to 1.
+        phase: From 0 to 1 over a stride, counted from the estimator's origin.
+        phase_ahead: The phase that is expected 200 ms later.
+        phase_rate_hz: Strides a second.
+        confidence: The chance, from 0 to 1, that the phase is within a tenth of a stride.
+        slope_rad: Of the ground, uphill positive.
+        stride_length_m: Of each leg's last stride, from its shank's IMU.
+        speed_m_s: Over that stride.
+        reasons: In words: each fault, and whatever else holds both legs at zero.
+    """
+
     torque_nm: tuple[float, float]
-    #: `disarmed`, `armed`, `fault` or `estop`.
     state: str
     faults: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -45,24 +61,31 @@ class Output:
     phase_rate_hz: tuple[float, float]
     confidence: tuple[float, float]
     slope_rad: float
-    #: Of each leg's last stride, from its shank's IMU.
     stride_length_m: tuple[float, float] = (nan, nan)
     speed_m_s: tuple[float, float] = (nan, nan)
-    #: In words: each fault, and whatever else holds both legs at zero.
     reasons: tuple[str, ...] = ()
 
 
 class Assistant:
-    """Mode, phase and supervised torque, one sample at a time. It starts disarmed.
+    """Mode, phase and supervised torque, one sample at a time.
 
+    Call `arm`, then `step` with each sample at 40 Hz or more, and send `Output.torque_nm` to the motors.
     It reads no clock and runs no thread, so if your loop stalls, nothing here zeroes the motors.
 
     Args:
-        sensors: Such as `shank_left`, `trunk`, `hip_right` or `footswitch_left`.
+        sensors: The rig's sensors. IMUs are `thigh_<side>`, `shank_<side>` and `trunk`; encoders are
+            `hip_<side>`, `knee_<side>` and `ankle_<side>`; the rest are `footswitch_<side>` and
+            `emg_<side>_<muscle>`. A side is `left` or `right`.
         estimator: A name from `exogait models`, or a model's folder.
         calibration: A file from `exogait calibrate`. Without one, the first seconds of walking calibrate.
         profile: `hip`, `knee`, `ankle`, a profile's file or a plug-in's name.
-        settings: The controller's and the supervisor's, by the names of their ROS parameters.
+        **settings: The controller's and the supervisor's, by the names of their ROS parameters. The usual
+            ones are `body_mass_kg`, `scale` (a factor on the torque), `phase_shift` (strides later),
+            `look_ahead_s` (the actuator's delay), `max_torque_left_nm` and `max_torque_right_nm`.
+
+    Raises:
+        ExogaitError: A name is unknown, a setting is out of bounds, a file cannot be read, or the estimator
+            cannot work with these sensors.
     """
 
     def __init__(
@@ -86,10 +109,20 @@ class Assistant:
         )
 
     def step(self, time_s: float, readings: Mapping[str, ArrayLike]) -> Output:
-        """Take the sensors' readings at one instant. A sensor that is left out counts as silent.
+        """Take the sensors' readings at one instant.
 
-        An IMU gives acceleration x, y, z in m/s² and angular rate x, y, z in rad/s, in its own axes. A joint
-        gives its angle in rad, or its angle and its velocity. A footswitch gives 1 when pressed, else 0.
+        Args:
+            time_s: When they were taken, in seconds from any origin. It must rise.
+            readings: By sensor; one that is left out counts as silent. An IMU gives acceleration x, y, z in
+                m/s² with gravity, then angular rate x, y, z in rad/s, in its own axes. An encoder gives its
+                angle in rad with flexion positive, or that and its velocity in rad/s. A footswitch gives 1
+                when pressed, else 0. An EMG channel gives raw counts.
+
+        Returns:
+            The torque and the estimate behind it. Bad values and bad times are faults in it.
+
+        Raises:
+            ExogaitError: A sensor is not one of the rig's, or its reading is not the right count of numbers.
         """
         values = np.full(self._size, np.nan)
         for name, reading in readings.items():
@@ -123,24 +156,42 @@ class Assistant:
         )
 
     def arm(self) -> None:
-        """Let the torque fade in. Refused while the e-stop is latched."""
+        """Let the torque fade in once the wearer walks. A new `Assistant` is disarmed.
+
+        Raises:
+            ExogaitError: The e-stop is latched.
+        """
         self._pipeline.supervisor.arm()
 
     def disarm(self) -> None:
+        """Make the torque zero from the next `step`, until `arm`. The estimation goes on."""
         self._pipeline.supervisor.disarm()
 
     def estop(self) -> None:
-        """Hold the torque at zero until `reset_estop` and then `arm`."""
+        """Latch the e-stop: the torque is zero until `reset_estop`, `arm` and the healthy strides."""
         self._pipeline.supervisor.estop()
 
     def reset_estop(self) -> None:
+        """Release the e-stop's latch. The assistant is then disarmed.
+
+        Raises:
+            ExogaitError: The e-stop is not latched.
+        """
         self._pipeline.supervisor.reset_estop()
 
     def recalibrate(self) -> None:
-        """Calibrate on the next seconds of walking, with no torque until then."""
+        """Calibrate on the next seconds of level walking. A rig with IMUs gets no torque until then."""
         self._pipeline.estimation.input.recalibrate()
 
     def save_calibration(self, path: str | PathLike[str]) -> None:
+        """Write the calibration in force, for the `calibration` of a later run.
+
+        Args:
+            path: The JSON file to write. One that exists is replaced.
+
+        Raises:
+            ExogaitError: The wearer has not yet walked enough, or the file cannot be written.
+        """
         calibrator = self._pipeline.estimation.input.calibrator
         if not calibrator.ready:
             raise ExogaitError(f"there is no calibration to save yet: {calibrator.progress}")

@@ -17,86 +17,155 @@ __all__ = ["Estimate", "Estimator", "Leg", "TorqueLaw", "Walk"]
 
 @dataclass(frozen=True, kw_only=True)
 class Leg:
-    #: 0 to 1 from the estimator's `origin`, linear in time over a stride.
+    """One leg's phase at one instant.
+
+    Attributes:
+        phase: From 0 to 1, counted from the estimator's `origin`, and linear in time over a stride.
+        rate_hz: Strides a second, from 0 to 5.
+        confidence: The chance, from 0 to 1, that the phase is within a tenth of a stride.
+        phase_ahead: The phase that is expected 200 ms later. Without it, the rate carries the phase on.
+    """
+
     phase: float
-    #: Strides a second, from 0 to 5.
     rate_hz: float
-    #: The chance, 0 to 1, that the phase is within a tenth of a stride.
     confidence: float
-    #: The phase expected 200 ms later. Without it, the rate carries the phase on.
     phase_ahead: float = nan
 
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
-    #: None for a leg that has no phase.
+    """What `Estimator.step` returns.
+
+    Attributes:
+        left: The left leg's phase, or None if it has none.
+        right: The same for the right leg.
+        mode: As in a recording's `true_mode`. Empty leaves the mode to `cnn`.
+        slope_rad: Of the ground, uphill positive.
+    """
+
     left: Leg | None = None
     right: Leg | None = None
-    #: As in a recording's `true_mode`. Empty leaves the mode to `cnn`.
     mode: str = ""
-    #: Uphill positive.
     slope_rad: float = nan
 
 
 @dataclass(frozen=True, kw_only=True)
 class Walk:
-    """A labelled recording. Every array has one row a sample, and NaN where a value is unknown."""
+    """A labelled recording to train on. Every array has one row a sample, and NaN for an unknown value.
+
+    Attributes:
+        wearer: A name that is the same in all of one wearer's walks.
+        time_s: Of each sample, in seconds.
+        readings: By sensor, with each row as `Estimator.step` gets it.
+        phase: By `left` and `right`, from 0 to 1 and counted from the estimator's `origin`.
+        mode: Empty where it is unknown.
+        slope_rad: Of the ground, uphill positive.
+    """
 
     wearer: str
     time_s: NDArray[np.float64]
-    #: Each row as `Estimator.step` gets it.
     readings: Mapping[str, NDArray[np.float64]]
-    #: By `left` and `right`, from the estimator's `origin`.
     phase: Mapping[str, NDArray[np.float64]]
-    #: Empty where unknown.
     mode: NDArray[np.str_]
     slope_rad: NDArray[np.float64]
 
 
 class Estimator(ABC):
-    """Phase, and optionally mode and slope. A new one is made after each break in time and each failure."""
+    """Phase, and optionally mode and slope. A new one is made after each break in time and each failure.
 
-    #: The gait event at phase 0: `heel_strike`, `toe_off` or `peak_hip_extension`.
+    An exception from `step`, or a result out of its range, is the fault `estimator_failed`.
+
+    Args:
+        sensors: Those that `reads` chose.
+        model: What `train` returned, if a model folder is run; otherwise None.
+
+    Attributes:
+        origin: The gait event at phase 0: `heel_strike`, `toe_off` or `peak_hip_extension`.
+    """
+
     origin = "heel_strike"
 
     def __init__(self, sensors: frozenset[str], model: bytes | None) -> None:
-        """`sensors` are those that `reads` chose. `model` is what `train` gave, if a model folder is run."""
         self.sensors, self.model = sensors, model
 
     @classmethod
     @abstractmethod
     def reads(cls, sensors: frozenset[str]) -> frozenset[str]:
-        """Those of a rig's sensors that it uses; none if it cannot work with them."""
+        """Choose the sensors to use.
+
+        Args:
+            sensors: The names of a rig's sensors.
+
+        Returns:
+            Those that the method uses; none if it cannot work with this rig.
+        """
 
     @abstractmethod
     def step(self, time_s: float, readings: Mapping[str, NDArray[np.float64]]) -> Estimate:
-        """One instant. A sensor that is silent, faulty or not yet calibrated is left out.
+        """Take one instant.
 
-        An IMU gives acceleration and angular rate, each x, y, z in its segment's frame: x forward, y to the
-        left, z up the segment. A joint gives its angle and its velocity, which may be NaN. A footswitch and
-        an EMG channel give one number.
+        Args:
+            time_s: When the readings were taken, in seconds. It rises.
+            readings: By sensor; one that is silent, faulty or not yet calibrated is left out. An IMU gives
+                acceleration in m/s² and angular rate in rad/s, each x, y, z in its segment's frame: x
+                forward, y to the left, z up the segment. A joint gives its angle in rad and its velocity in
+                rad/s, which may be NaN. A footswitch and an EMG channel give one number.
+
+        Returns:
+            The estimate for that instant.
         """
 
     @classmethod
     def train(cls, walks: Sequence[Walk], seed: int) -> bytes:
-        """Define it if the method learns, and return the model in a format of your own."""
+        """Define it if the method learns.
+
+        Args:
+            walks: The labelled recordings.
+            seed: For the method's random numbers, so that a training can be repeated.
+
+        Returns:
+            The model, in a format of your own.
+
+        Raises:
+            NotImplementedError: The method does not learn.
+        """
         raise NotImplementedError
 
 
 class TorqueLaw(ABC):
-    """The torque for a mode and a phase. It serves both legs, so it keeps no state between calls."""
+    """The torque for a mode and a phase. It serves both legs, so it keeps no state between calls.
 
-    #: `hip`, `knee` or `ankle`.
+    An exception from a method, or a result out of its range, is the fault `torque_law_failed`.
+
+    Attributes:
+        joint: `hip`, `knee` or `ankle`.
+        origin: The gait event at its phase 0: `heel_strike`, `toe_off` or `peak_hip_extension`.
+        body_mass_kg: The mass of the wearer that its torques are meant for.
+    """
+
     joint = "hip"
-    #: The gait event at its phase 0.
     origin = "heel_strike"
-    #: The mass of the wearer that its torques are meant for.
     body_mass_kg = 70.0
 
     @abstractmethod
     def torque_nm(self, mode: str, phase: float) -> float:
-        """Flexion and dorsiflexion positive. It is asked for walking modes only, at phases from 0 to 1."""
+        """One leg's torque.
+
+        Args:
+            mode: `level_walk`, `ramp_ascent`, `ramp_descent`, `stair_ascent` or `stair_descent`.
+            phase: From 0 to 1, counted from `origin`.
+
+        Returns:
+            N·m, from -150 to 150, with flexion and dorsiflexion positive.
+        """
 
     def opposing_share(self, mode: str) -> float:
-        """The share of its work, 0 to 1, that is meant to go against the joint's motion."""
+        """How much of the torque is meant to resist. The supervisor fades out a leg that gets much more.
+
+        Args:
+            mode: A walking mode.
+
+        Returns:
+            The share of the law's work, from 0 to 1, that goes against the joint's motion.
+        """
         return 0.3

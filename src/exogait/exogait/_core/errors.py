@@ -2,4 +2,4 @@
 
 
 class ExogaitError(Exception):
-    """A refusal. The message names the cause and, where there is one, the fix."""
+    """Bad input: a name, a setting, a file or a reading. The message names the cause and any fix."""
