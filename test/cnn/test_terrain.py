@@ -110,6 +110,5 @@ def test_the_measured_slope_tips_a_doubtful_ramp_and_gives_the_stairs_theirs():
     plain = [outputs(-7.0)]
     assert leads_after(plain, 1.0, measured_deg=0) < 0 < leads_after(plain, -0.3, measured_deg=9)
     on_stairs = Terrain(0.5, 0.0, (0.0,) * 5)
-    assert MODES[np.argmax(on_stairs.weigh(outputs(3.0)[:-1]))] == "stair_ascent"
     assert MODES[np.argmax(on_stairs.weigh(outputs(-3.0)[:-1]))] == "level_walk"
     assert on_stairs.stairs_slope("stair_ascent") == 0.5 and np.isnan(on_stairs.stairs_slope("stair_descent"))

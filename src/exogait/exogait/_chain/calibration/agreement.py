@@ -14,7 +14,7 @@ import numpy as np
 
 from exogait._chain.calibration.strides import LEAST_SWING, LOOK_S, Strides, motion
 from exogait._core.faults import Fault
-from exogait._core.signals import FOOTSWITCHES, JOINTS, LEG_IMUS, SLOTS, Sensors, wrap_phase
+from exogait._core.signals import FOOTSWITCHES, JOINTS, LEG_IMUS, SLOTS, Sensors, clamp, wrap_phase
 
 #: In strides: by how much the first kind leads the second on one leg, and how far real walking strays from
 #: that, on any terrain. A footswitch peaks as it closes, and an ankle as it pushes off.
@@ -61,7 +61,7 @@ class _Evidence:
         return self._sum_s <= -self._trust_s
 
     def add(self, looks: float) -> None:
-        self._sum_s = min(max(self._sum_s + looks * LOOK_S, -self._trust_s), self._enough_s)
+        self._sum_s = clamp(self._sum_s + looks * LOOK_S, -self._trust_s, self._enough_s)
         self.latched = self._sum_s >= self._enough_s or (self.latched and self._sum_s > 0.0)
 
 
@@ -168,7 +168,7 @@ def _peak(strides: Strides, sensor: str) -> _Peak | None:
         part = complex(strides.wave @ closings)
         clear = abs(part) > 0.8 * strides.weights @ closings > 0.5 / len(signal)
         # An inverted heel switch closes only a little late, but then stays closed for longer than any stance.
-        overlong = min(max(float(strides.weights @ signal) - _LONGEST_STANCE, 0.0), 0.11)
+        overlong = clamp(float(strides.weights @ signal) - _LONGEST_STANCE, 0.0, 0.11)
         part *= rect(1.0, -1.5 * tau * overlong)
     else:
         if kind == "hip":  # it flexes faster than it extends

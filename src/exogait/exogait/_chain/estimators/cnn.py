@@ -99,11 +99,10 @@ class Cnn:
 class CnnClassifier:
     def __init__(self, network: Network, options: CnnOptions) -> None:
         self._network, self._options = network, options
-        self._filter = ModeFilter(options.smoothing_s, options.slope_smoothing_s)
         self.reset()
 
     def reset(self) -> None:
-        self._filter.reset()
+        self._filter = ModeFilter(self._options.smoothing_s, self._options.slope_smoothing_s)
         self._estimate = ModeEstimate()
         #: While the mode is in no doubt, a model with a period skips every other window.
         self._skips_next = False

@@ -24,9 +24,6 @@ class ModeFilter:
 
     def __init__(self, smoothing_s: float, slope_smoothing_s: float) -> None:
         self._smoothing_s, self._slope_smoothing_s = smoothing_s, slope_smoothing_s
-        self.reset()
-
-    def reset(self) -> None:
         self._time: float | None = None
         self._mode = 0
         self._chances = [0.0] * len(MODES)

@@ -15,12 +15,10 @@ import numpy as np
 from exogait._chain.calibration.frames import Calibration
 from exogait._chain.estimators.base.network import Network
 from exogait._chain.features.cnn_window import CnnWindow, is_held, walk_windows
-from exogait._core.signals import MODES, WALKING_MODES, Floats32, Sample, Sensors
+from exogait._core.signals import MODES, WALKING_MODES, Floats32, Sample, Sensors, clamp
 
 _LEVEL, _UP, _OTHER = map(MODES.index, ("level_walk", "ramp_ascent", "other"))
-#: The ramp and the stairs, in WALKING_MODES.
-_ASCENTS = WALKING_MODES.index("ramp_ascent"), WALKING_MODES.index("stair_ascent")
-_DESCENTS = WALKING_MODES.index("ramp_descent"), WALKING_MODES.index("stair_descent")
+_RAMPS = WALKING_MODES.index("ramp_ascent"), WALKING_MODES.index("ramp_descent")
 #: The ramps and the stairs, in MODES.
 _CLIMBS = slice(_UP, _OTHER)
 #: On the calibration walk, level ground is to lead each of them by this much in log-odds.
@@ -41,8 +39,6 @@ _MOST_FOR = 0.5
 _MOST_AGAINST = 4.0
 #: No stairs are flatter than this.
 _LEAST_STAIRS_RAD = radians(12.0)
-#: No ramp is steeper than this.
-_STEEPEST_RAMP_RAD = radians(18.0)
 #: The measured slope's part in that of the ground. Its error is about 2.5°, and the network's 1.5°.
 _MEASURED_SHARE = 0.3
 
@@ -67,12 +63,9 @@ class Terrain(NamedTuple):
         weighed = [
             logit - allowed for logit, allowed in zip(walking, (0.0, *self.allowances[:-1]), strict=True)
         ]
-        for ramp, stairs, slope_rad in ((*_ASCENTS, self.measured_rad), (*_DESCENTS, -self.measured_rad)):
-            if slope_rad > _STEEPEST_RAMP_RAD:  # what looks like a ramp is stairs
-                weighed[stairs] = _in_all([weighed[stairs], weighed[ramp]])
-                weighed[ramp] -= _MOST_AGAINST
-            elif slope_rad > -_STEEPEST_RAMP_RAD:
-                weighed[ramp] += min(max((slope_rad - _RAMP_RAD) / _RAD_PER_ODDS, -_MOST_AGAINST), _MOST_FOR)
+        if isfinite(self.measured_rad):
+            for ramp, slope_rad in zip(_RAMPS, (self.measured_rad, -self.measured_rad), strict=True):
+                weighed[ramp] += clamp((slope_rad - _RAMP_RAD) / _RAD_PER_ODDS, -_MOST_AGAINST, _MOST_FOR)
         lost = _in_all(walking) - _in_all(weighed)
         return [*logits[:_LEVEL], *(logit + lost for logit in weighed), logits[_OTHER] - self.allowances[-1]]
 

@@ -22,8 +22,6 @@ _BACKLASH_S = 0.45
 _RANGE_FORGETTING = 0.03
 #: A velocity over this that repeats with its angle is a stale message.
 _STALE_RAD_S = 0.3
-#: A velocity that is this far from the angle's slope is one wild reading.
-_WILD_RAD_S = 8.0
 _FIELD_MEAN_S = 1.0
 _ROUGHNESS_MEAN_S = 0.3
 #: An encoder is frozen if it holds still through this much `activity`.
@@ -43,14 +41,13 @@ class _VelocityField:
 
     def step(self, velocity: float, slope: float, turning: bool, dt_s: float) -> bool:
         """Whether to use this reading of it."""
-        error = abs(velocity - slope)
         if turning:
             weight = dt_s / (_FIELD_MEAN_S + dt_s)
-            self._error += (min(error, 2.0 * abs(slope) + 1.0) ** 2 - self._error) * weight
+            self._error += (min(abs(velocity - slope), 2.0 * abs(slope) + 1.0) ** 2 - self._error) * weight
             self._motion += (slope * slope - self._motion) * weight
             self.doubted = self._error > 0.1 + (0.3 if self.doubted else 0.7) * self._motion
         unfilled = velocity == 0.0 and turning and abs(slope) > 0.3
-        return not (self.doubted or unfilled or error > _WILD_RAD_S)
+        return not (self.doubted or unfilled)
 
 
 class EncoderCheck:
@@ -78,7 +75,7 @@ class EncoderCheck:
             self._reversals += (undone - self._reversals * dt_s) / (_ROUGHNESS_MEAN_S + dt_s)
             self._change = change or self._change
             if not isnan(velocity):
-                believed = self._field.step(velocity, self._slope, change != 0.0, dt_s)
+                believed &= self._field.step(velocity, self._slope, change != 0.0, dt_s)
         if change != 0.0:
             self._changed_time, self._changed_activity = time, activity
             if self._is_hip:

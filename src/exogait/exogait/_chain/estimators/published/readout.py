@@ -46,14 +46,11 @@ class LegReadout:
     """Adds a rate where the network gives none. The length of (cosine, sine) is the score for `Judged`."""
 
     def __init__(self) -> None:
-        self.reset()
-
-    def reset(self) -> None:
-        self._time = self._phase = nan
-        self._rate_hz = USUAL_RATE_HZ
+        self.none()
 
     def none(self) -> LegPhase:
-        self.reset()
+        self._time = self._phase = nan
+        self._rate_hz = USUAL_RATE_HZ
         return LegPhase()
 
     def step(self, time: float, phase: float, length: float, rate_hz: float = nan) -> LegPhase:

@@ -147,11 +147,10 @@ class _Classifier:
         self._mode = networks[MODE_FILE]
         self._slope = networks[PHASE_FILE]
         self._modes, self._settings = modes, settings
-        self._filter = ModeFilter(max(settings.smoothing_s, 1e-6), _SLOPE_SMOOTHING_S)
         self.reset()
 
     def reset(self) -> None:
-        self._filter.reset()
+        self._filter = ModeFilter(max(self._settings.smoothing_s, 1e-6), _SLOPE_SMOOTHING_S)
         self._time, self._called, self._stairs_rad = nan, "", nan
 
     def step(self, features: Features) -> ModeEstimate:

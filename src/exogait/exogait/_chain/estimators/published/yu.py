@@ -102,18 +102,14 @@ def _raw_mode(features: Features, modes: tuple[str, ...]) -> str:
 
 class _Classifier:
     def __init__(self, modes: tuple[str, ...], vote_s: float) -> None:
-        self._modes = modes
-        self._vote_s = vote_s
-        self.reset()
-
-    def reset(self) -> None:
+        self._modes, self._vote_s = modes, vote_s
         self._votes: deque[tuple[float, str]] = deque()
         self._counts: Counter[str] = Counter()
 
     def step(self, features: Features) -> ModeEstimate:
         raw = _raw_mode(features, self._modes)
         if not raw:
-            self.reset()
+            self._votes, self._counts = deque(), Counter()
             return ModeEstimate()
         time, votes, counts = features.context.time, self._votes, self._counts
         if not votes or time > votes[-1][0]:
