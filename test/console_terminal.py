@@ -37,7 +37,7 @@ class Operator:
         self.hang_up()
 
     def press(self, keys):
-        os.write(self._master, keys.encode())
+        os.write(self._master, keys if isinstance(keys, bytes) else keys.encode())
 
     def tap(self, keys):
         """For keys that are pressed until they work."""

@@ -1,22 +1,22 @@
 # A hip exoskeleton of two CubeMars AK80-9 in MIT mode, on one USB adapter. Their encoders are its only sensors.
-# The ranges are the firmware's, and differ between its versions. motor_check finds the sides and the signs.
+# `model` gives the ranges of the maker's manual; state any that your firmware has otherwise.
+# If rig_check reads a cold drive 40 °C too warm, set `temperature_offset_c` to 40.
+# motor_check finds the sides and the signs.
 format_version: 1
 joint: hip
 motors:
   left:
     driver: cubemars
+    model: AK80-9
     protocol: mit
     can: slcan:/dev/ttyACM0
     id: 1
-    position_range_rad: 12.5
-    velocity_range_rad_s: 50
-    torque_range_nm: 18
+    temperature_offset_c: 0
   right:
     driver: cubemars
+    model: AK80-9
     protocol: mit
     can: slcan:/dev/ttyACM0
     id: 2
-    position_range_rad: 12.5
-    velocity_range_rad_s: 50
-    torque_range_nm: 18
+    temperature_offset_c: 0
 motor_signs: {left: 1, right: -1}

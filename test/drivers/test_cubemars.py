@@ -49,6 +49,18 @@ def test_the_range_and_the_constant_come_from_the_rig():
     assert ak80_9("servo", torque_constant_nm_a=0.1).command(9.0).data == (60_000).to_bytes(4, "big")
 
 
+def test_a_model_fills_in_the_makers_figures_and_a_stated_one_outranks_them():
+    def drive(protocol, model, **stated):
+        return make_drive(
+            Motor(driver="cubemars", protocol=protocol, can="slcan:a", id=2, model=model, **stated)
+        )
+
+    assert drive("mit", "AK80-9").command(4.25) == ak80_9("mit").command(4.25)
+    assert drive("mit", "AK60-6").command(15.0) == drive("mit", "AK60-6", torque_range_nm=9).command(9.0)
+    assert drive("servo", "AK80-64").command(8.7).data == (1000).to_bytes(4, "big")
+    assert drive("servo", "AK80-64", torque_constant_nm_a=4.35).command(8.7).data == (2000).to_bytes(4, "big")
+
+
 @each_protocol
 def test_a_zero_comes_first_and_only_the_older_drives_get_the_special_bytes(protocol):
     drive = ak80_9(protocol)

@@ -1,6 +1,7 @@
 """The rules of `Motors`, in simulated time."""
 
 from math import cos, nan, sin, tau
+from pathlib import Path
 
 import pytest
 from drivers.drives import PROTOCOLS, Drive, SimulatedTime, entry
@@ -106,7 +107,7 @@ def test_a_short_silence_or_a_stalled_computer_leaves_the_zero_alone(monkeypatch
         ("motor_silent", "powered", False, 0.085),
         ("motor_error", "error", 4, 0.01),
         ("motor_hot", "temperature_c", 80, 0.01),
-        ("motor_range", "motion", lambda _: (1.05, 0.0), 0.01),
+        ("motor_range", "motion", lambda _: (1.05, 0.0), 0.015),
         ("motor_torque", "strength", 0.0, 0.25),
         ("motor_torque", "strength", 2.0, 0.8),
         ("motor_torque", "strength", 0.5, 0.8),
@@ -122,7 +123,7 @@ def test_one_motors_fault_stops_both_until_it_is_over_and_a_zero_has_come(
     setattr(robot.right, attribute, bad)
     assert robot.run(within_s, 3.0) == {f"{fault}:right"} and robot.torques_nm == [0, 0]
     setattr(robot.right, attribute, good)
-    assert robot.run(0.5, 3.0) == {f"{fault}:right"} and robot.torques_nm == [0, 0]
+    assert robot.run(0.5, 3.0) - {"motor_starting:right"} == {f"{fault}:right"} and robot.torques_nm == [0, 0]
     robot.run(0.01)
     assert not robot.run(0.1, 3.0) and robot.torques_nm == [3.0, -3.0]
 
@@ -176,6 +177,48 @@ def test_without_sound_commands_or_its_guard_it_sends_zero(monkeypatch, fault, u
     assert list(robot.motors.faults) == [fault] and robot.torques_nm == [0, 0]
 
 
+@pytest.mark.parametrize(
+    ("protocol", "keys", "reported_c", "assumed"),
+    [
+        ("servo", {}, 35, True),
+        ("servo", {"model": "ak80-9"}, 35, False),
+        ("servo", {"torque_constant_nm_a": 0.819}, 35, False),
+        ("mit-v3", {"model": "AK80-9"}, 35, True),
+        ("mit-v3", {"torque_constant_nm_a": 0.819}, 35, False),
+        ("mit", {}, 35, False),
+        ("mit", {}, 45, True),
+        ("mit", {"model": "AK80-9"}, 45, True),
+        ("mit", {"temperature_offset_c": 40}, 45, False),
+    ],
+)
+def test_a_motor_that_leans_on_a_guess_runs_with_a_warning(monkeypatch, protocol, keys, reported_c, assumed):
+    robot = Robot(monkeypatch, protocol, **keys)
+    robot.right.temperature_c = reported_c
+    robot.run(1.0)
+    assert not robot.run(0.1, 3.0) and robot.torques_nm == [3.0, -3.0]
+    assert ("motor_assumed:right" in robot.motors.warnings) == assumed
+
+
+def test_a_hot_drive_whose_offset_is_stated_gives_no_torque_from_the_launch(monkeypatch):
+    robot = Robot(monkeypatch, temperature_offset_c=0)
+    robot.right.temperature_c, robot.right.temperature_offset_c = 85, 0
+    robot.run(1.0)
+    assert robot.run(0.1, 3.0) == {"motor_hot:right"} and robot.torques_nm == [0, 0]
+
+
+def test_no_example_rig_leans_on_a_guess():
+    rigs = [
+        rig
+        for path in (Path(__file__).parents[2] / "config/rigs").iterdir()
+        if (rig := Rig.load(path)).motors
+    ]
+    joints = [joint for rig in rigs for joint in Motors(rig).joints.values()]
+    assert joints and not any(joint.drive.assumed for joint in joints)
+    assert all(
+        joint.motor.temperature_offset_c is not None for joint in joints if joint.motor.protocol == "mit"
+    )
+
+
 def test_one_motor_is_one_joint_unless_an_encoder_measures_it():
     motors = {"right": entry("a", "mit", 1)}
     assert Rig(joint="knee", motors=motors).sensors == {"knee_right"}
@@ -195,6 +238,10 @@ def test_one_motor_is_one_joint_unless_an_encoder_measures_it():
         ({"transmission_ratio": 9}, "leaves out the built-in gear"),
         ({"joint_range_rad": [-30, 110]}, "in rad"),
         ({"zero_rad": True}, "it takes `start`"),
+        ({"model": "AK80-99"}, "did you mean `AK80-9`"),
+        ({"torque_range_nm": None}, "needs a `model`"),
+        ({"protocol": "servo", "model": "AK10-9"}, "needs `torque_constant_nm_a`"),
+        ({"can": "seeedstudio:/dev/ttyUSB0"}, "too slow"),
         ({"rate_hz": 100}, "the same `rate_hz`"),
     ],
 )

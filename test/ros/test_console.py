@@ -55,14 +55,16 @@ def test_an_operator_arms_tunes_marks_stops_and_sees_what_is_wrong(ros, tmp_path
             operator.sees(*shown)
         assert ros.set_parameter("safety_supervisor", "max_torque_left_nm", 7).successful
 
+        rng = np.random.default_rng(0)
+        operator.press(b"\xff\xfe" + rng.integers(128, 160, 500, np.uint8).tobytes() + b"\x1b[<64;4;8M" * 9)
         operator.press("m")
         operator.sees("without spaces: _")
-        operator.press(" ")  # the space bar stops, whatever is being typed
+        operator.press("\u3000")  # the space bar stops, whatever is being typed
         walk.wait_for_fault("estop")
         assert walk.stays_zero()
         operator.sees("E-STOP", "reset it, then arm")
         operator.press("\r")
-        ros.wait_until(lambda: walk.command.state == "disarmed" or operator.tap("r"), "the reset")
+        ros.wait_until(lambda: walk.command.state == "disarmed" or operator.tap("ry"), "the reset")
 
         operator.forget()
         walk.fault = "frozen"

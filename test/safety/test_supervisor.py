@@ -337,7 +337,7 @@ def test_whatever_happens_the_torque_is_finite_within_both_limits_and_zero_unles
             supervisor.settings = event
         elif isinstance(event, list):
             for i in range(80):
-                leg, time = WALKING._replace(torque_nm=event[i // 5 % len(event)]), time + 0.04
+                leg, time = WALKING._replace(torque_nm=event[i // 5 % len(event)] * (i % 40 > 0)), time + 0.04
                 steps.append((Context(time), DesiredTorque("hip", (leg, leg))))
         elif event in (("arm",) if switch == "estop" else ("reset_estop",)):
             with pytest.raises(ExogaitError):

@@ -125,6 +125,12 @@ class Fault(Enum):
         "the profile's origin cannot be converted to the event that the phase counts from; use another",
     )
 
+    OVERSPEED = (
+        "overspeed",
+        Reaction.STOP,
+        "the joint turned far faster than in walking, as with a loose cuff; check the straps, then arm again",
+    )
+
     MOTOR_SILENT = "motor_silent", Reaction.STOP, "the drive does not answer; check its power and its bus"
     MOTOR_ERROR = (
         "motor_error",
@@ -180,6 +186,11 @@ class Fault(Enum):
         "opposing_motion",
         Reaction.FADE_LEG,
         "the torque keeps working against this leg; check the profile, sides and signs",
+    )
+    CONSTANT_PUSH = (
+        "constant_push",
+        Reaction.FADE_LEG,
+        "the torque has pushed one way for whole strides without letting go; check the profile or the law",
     )
     RECOVERING = (
         "recovering",
@@ -262,7 +273,22 @@ class Fault(Enum):
     MOTOR_UNZEROED = (
         "motor_unzeroed",
         Reaction.WARN,
-        "the joint moved while it was being zeroed; stand upright and still, and call zero_motors",
+        "the joint's zero may be wrong; stand upright and still, and call zero_motors",
+    )
+    MOTOR_ASSUMED = (
+        "motor_assumed",
+        Reaction.WARN,
+        "a constant or the temperature offset of this motor is a guess; state it in the rig",
+    )
+    SLOW_BUS = (
+        "slow_bus",
+        Reaction.WARN,
+        "the serial adapter cannot carry the motors' frames; raise its baud rate, or lower their `rate_hz`",
+    )
+    TORQUE_CLIPPED = (
+        "torque_clipped",
+        Reaction.WARN,
+        "the torque sits at its limit, so it has lost the profile's shape; check `scale` and `body_mass_kg`",
     )
     SATURATION = "saturation", Reaction.WARN, "the sensor reaches the end of its range; set a wider one"
     ACC_OFFSET = (

@@ -32,10 +32,16 @@ class Motor(Config):
     protocol: Literal["mit", "mit-v3", "servo"]
     can: Annotated[str, AfterValidator(_interface_and_channel)]
     id: int = Field(ge=1, le=255)
+    #: Such as AK80-9. It fills in the maker's figures for the ranges and the constant that are not stated.
+    model: str | None = None
     position_range_rad: float | None = Field(default=None, ge=1.0, le=1000.0)
     velocity_range_rad_s: float | None = Field(default=None, ge=1.0, le=1000.0)
-    torque_range_nm: float = Field(ge=1.0, le=500.0)
+    torque_range_nm: float | None = Field(default=None, ge=1.0, le=500.0)
     torque_constant_nm_a: float | None = Field(default=None, ge=0.05, le=50.0)
+    #: What the firmware adds to the temperature that it reports in MIT mode.
+    temperature_offset_c: int | None = Field(default=None, ge=0, le=40)
+    #: The CAN identifier under which it answers in MIT mode, where that cannot be told from the traffic.
+    reply_id: int | None = Field(default=None, ge=0, le=0x7FF)
     #: The torque that the actuator gives for each N·m that it is asked.
     torque_gain: float = Field(default=1.0, ge=0.5, le=2.0)
     #: Turns of the actuator's output for one of the joint.

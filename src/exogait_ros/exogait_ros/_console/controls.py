@@ -72,11 +72,15 @@ class Controls:
     def arm(self) -> None:
         self._undo_a_stop("arm", self._arm, ConsoleArm.Request(console=self._node.instance, arm=True))
 
-    def reset(self) -> None:
+    def can_reset(self) -> bool:
+        """If not, the operator is told why."""
         if (record := self._graph.record.fresh()) and not record.estop:
             self.tell("the e-stop is not latched, so there is nothing to reset", good=False)
-        else:
-            self._undo_a_stop("reset", self._estop, SetBool.Request(data=False))
+            return False
+        return True
+
+    def reset(self) -> None:
+        self._undo_a_stop("reset", self._estop, SetBool.Request(data=False))
 
     def calibrate(self) -> None:
         self._call(self._calibrate, Trigger.Request(), partial(self._tell_answer, "calibrate"))

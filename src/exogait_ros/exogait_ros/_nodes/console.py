@@ -11,6 +11,7 @@ from exogait_ros._base.member import ANNOUNCE_S, CONSOLES, NodeState
 from exogait_ros._base.node import Node
 from exogait_ros._base.process import run
 from exogait_ros._console.controls import Controls
+from exogait_ros._console.dialog import Dialog
 from exogait_ros._console.graph_state import GraphState
 
 #: How long the screen may take to close. It never does on a terminal that takes no more output.
@@ -35,12 +36,12 @@ class Console(Node):
             raise ExogaitError("needs a terminal; over ssh use `ssh -t`, and without one use `monitor`")
         if not find_spec("textual"):
             raise ExogaitError("needs Textual: pip install 'textual>=8.2'")
-        os.environ.setdefault("ESCDELAY", "20")  # a space that follows Esc waits this many ms
         from exogait_ros._console.screen import Screen
         from exogait_ros._console.terminal import Terminal
 
-        self._terminal = Terminal(self._controls.estop)
-        self._screen = Screen(self._graph, self._controls, self._terminal, self.instance)
+        dialog = Dialog(self._controls, lambda: self._graph.stamp_ns)
+        self._terminal = Terminal(dialog)
+        self._screen = Screen(self._graph, self._controls, dialog, self._terminal, self.instance)
         self.every(ANNOUNCE_S, self._beat)
         self.every(0.0, lambda: sleep(_BATCH_S))
         sys.setswitchinterval(0.0005)  # or the drawing holds up the thread that reads the space bar

@@ -41,24 +41,19 @@ class MotorDriver(Node):
         self.listen(MOTOR_COMMANDS, self._hear, fresh=False)
         self.create_service(Trigger, "zero_motors", self._serve_zero)
         self.every(self._motors.period_s, self._cycle)
-        for side, motor in self._rig.motors.items():
-            if motor.protocol == "servo" and not motor.torque_constant_nm_a:
-                self.get_logger().warning(
-                    f"the {side} motor has no `torque_constant_nm_a`; taking an AK80-9's"
-                )
 
     def close(self) -> None:
         self._motors.close()
 
     def diagnose(self) -> list[DiagnosticStatus]:
-        statuses = []
+        statuses, ignored = [], {kind: str(count) for kind, count in self._motors.ignored().items()}
         for side, joint in self._motors.joints.items():
             own = of_side(self._told, side)
             level = DiagnosticStatus.WARN if own else DiagnosticStatus.OK
             if own.keys() & self._motors.faults.keys():
                 level = DiagnosticStatus.ERROR
             values = {name: f"{value:.2f}" for name, value in joint.reading._asdict().items()}
-            statuses.append(self.status(level, " ".join(own) or "ok", values | own, side))
+            statuses.append(self.status(level, " ".join(own) or "ok", values | own | ignored, side))
         return statuses
 
     def _lasting_settings(self) -> dict[str, object]:

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import partial
+from math import isfinite
 from typing import Any
 
 from pydantic import Field
@@ -105,6 +106,7 @@ class RigCheck(Node):
     def _report(self) -> None:
         ended = time.time()
         statuses = {sensor: status for driver in self._drivers for sensor, status in driver.status().items()}
+        notes = _motor_notes(self._motors) if self._motors else []
         self._running.close()
         findings = [
             self._with_motor_faults(
@@ -113,10 +115,22 @@ class RigCheck(Node):
             for sensor, heard in self._heard.items()
         ]
         findings.append(examine_together(self._heard))
-        print(tabulate(findings), flush=True)
+        print(tabulate(findings), *notes, sep="\n", flush=True)
         if failed := [finding.sensor for finding in findings if finding.faults]:
             raise ExogaitError(f"not fit for a walk: {', '.join(failed)}")
         self.loop.stop()
+
+
+def _motor_notes(motors: Motors) -> list[str]:
+    temperatures = {side: joint.reading.temperature_c for side, joint in motors.joints.items()}
+    return [
+        *(
+            f"The {side} drive reads {value:.0f} °C."
+            for side, value in temperatures.items()
+            if isfinite(value)
+        ),
+        *(f"Ignored: {count} {kind}" for kind, count in motors.ignored().items()),
+    ]
 
 
 SETTINGS = (Settings,)

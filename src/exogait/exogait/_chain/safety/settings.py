@@ -23,6 +23,22 @@ class SupervisorSettings(WatchdogSettings):
     max_rate_right_nm_s: float = Field(
         default=80.0, ge=1.0, le=1500.0, description="Limit on the right torque's rate, N·m/s."
     )
+    max_hip_speed_rad_s: float = Field(
+        default=11.0,
+        ge=3.0,
+        le=15.0,
+        description="No torque drives a hip beyond this speed, rad/s. "
+        "Staying near it is the fault `overspeed`.",
+    )
+    max_knee_speed_rad_s: float = Field(default=15.0, ge=3.0, le=25.0, description="The same for a knee.")
+    max_ankle_speed_rad_s: float = Field(default=15.0, ge=3.0, le=25.0, description="The same for an ankle.")
+    max_power_w: float = Field(
+        default=1000.0,
+        ge=1.0,
+        le=2000.0,
+        description="Limit on the power that drives each joint, W. "
+        "It is also held to the torque limit times 70 % of the speed limit.",
+    )
     fade_in_s: float = Field(
         default=1.0, ge=0.2, le=30.0, description="Seconds of walking from no assistance to full."
     )

@@ -1,9 +1,9 @@
 """The last word on torque.
 
 1. Unless the state is `armed`, the torque is zero. It gets there in one step.
-2. Otherwise it is the desired torque times a gain, within the limits on torque and on its rate.
+2. Otherwise it is the desired torque times a gain, within the limits on torque, its rate and power.
 3. Each fault gets the reaction that it is declared with. One that stops both legs makes the state `fault`.
-4. A leg's gain rises while it walks with confidence and is not opposed, and falls otherwise.
+4. A leg's gain rises while it walks with confidence and its torque is sound, and falls otherwise.
 5. After a fault the gain stays zero until the leg has made its healthy strides.
 """
 
@@ -14,6 +14,7 @@ from typing import Literal, NamedTuple
 
 from exogait._chain.control.controller import DesiredTorque, LegTorque
 from exogait._chain.control.walking import Walking
+from exogait._chain.safety.limits import Limits, LimitWatch
 from exogait._chain.safety.opposition import OppositionGuard
 from exogait._chain.safety.settings import SupervisorSettings
 from exogait._core.errors import ExogaitError
@@ -56,13 +57,16 @@ class _Leg:
         #: Whether it has a curve to follow, but too little confidence.
         self.unsure = False
         self._unsure_s = 0.0
-        self.opposition = OppositionGuard()
+        self.opposition, self.watch = OppositionGuard(), LimitWatch()
+        self.limits = Limits(0.0, 0.0, 0.0, 0.0)
 
     def judge(
         self, desired: LegTorque, velocity: float, dt_s: float, settings: SupervisorSettings, halting: bool
     ) -> Fault | None:
         """The fault that this leg shows, if any."""
         opposed = self.opposition.step(desired, velocity, dt_s)
+        if self.watch.pushes_on(desired.torque_nm, self.limits.torque_nm, dt_s):
+            return Fault.CONSTANT_PUSH
         self.unsure = bool(desired.mode) and not desired.confidence >= settings.min_confidence
         if self.unsure and not halting:
             speed = (1.0 - desired.confidence / settings.min_confidence) / _FULL_SHORTFALL
@@ -82,14 +86,15 @@ class _Leg:
         elif self.gain < 1.0:
             self.gain = min(self.gain + dt_s / fade_in_s, 1.0)
 
-    def drive(self, desired_nm: float, max_nm: float, max_change_nm: float) -> None:
+    def drive(self, desired_nm: float, velocity: float, dt_s: float) -> None:
         if self.gain == 0.0:  # faded out: a low rate limit must not keep torque on the wearer
             self.torque_nm = 0.0
             return
-        torque_nm = clamp(
-            self.gain * desired_nm, self.torque_nm - max_change_nm, self.torque_nm + max_change_nm
-        )
-        self.torque_nm = clamp(torque_nm, -max_nm, max_nm)
+        (least_nm, most_nm), change_nm = self.limits.at(velocity), self.limits.rate_nm_s * dt_s
+        wanted_nm = self.gain * desired_nm
+        self.watch.note_clipping(not least_nm <= wanted_nm <= most_nm, dt_s)
+        torque_nm = clamp(wanted_nm, self.torque_nm - change_nm, self.torque_nm + change_nm)
+        self.torque_nm = clamp(torque_nm, least_nm, most_nm)
 
 
 class Supervisor:
@@ -100,14 +105,17 @@ class Supervisor:
         self._time, self._epoch = nan, 0
         self._faults: tuple[str, ...] = ()
         self._desired = DesiredTorque()
+        #: What the legs' limits were worked out from.
+        self._limited: tuple[SupervisorSettings, str] | None = None
 
     def arm(self) -> None:
-        """It also withdraws a verdict of `opposing_motion`, so only an operator should call it."""
+        """It also withdraws `opposing_motion` and `overspeed`, so only an operator should call it."""
         if self._switch == "estop":
             raise ExogaitError("the e-stop is latched; reset it before arming")
         self._switch = "armed"
         for leg in self._legs:
             leg.opposition.reset()
+            leg.watch.overspeed = False
 
     def disarm(self) -> Command:
         if self._switch != "estop":
@@ -150,6 +158,8 @@ class Supervisor:
         dt_s = (elapsed_s if elapsed_s < MAX_STEP_S else MAX_STEP_S) if elapsed_s > 0.0 else 0.0
         velocities = (0.0, 0.0) if first is None else context.joint_velocity[first : first + 2]
         warnings += _UNGUARDED[isnan(velocities[0]), isnan(velocities[1])]
+        if first is not None:
+            faults += self._overspeed(desired.joint, velocities, dt_s)
         standing = (Fault.ESTOP.text, *faults) if self._switch == "estop" else faults
         stopping, fading = self._react(standing) if standing else (False, ())
         (left, right), limits, halting = self._legs, self.settings, desired.walking is Walking.HALTING
@@ -160,6 +170,8 @@ class Supervisor:
             healthy = not (fault or leg.side in fading)
             walking = healthy and bool(wanted.mode) and not (leg.unsure or context.still)
             leg.fade(walking, wanted.rate_hz, dt_s, limits.fade_in_s)
+            if leg.watch.clipped and leg.gain:
+                warnings += (Fault.TORQUE_CLIPPED.of(leg.side),)
             if healthy and leg.recovery_strides_left:
                 faults += (Fault.RECOVERING.of(leg.side),)
             elif healthy and leg.unsure and (halting or not leg.gain):
@@ -168,8 +180,8 @@ class Supervisor:
         recovering = left.recovery_strides_left and right.recovery_strides_left
         if stopping or self._switch != "armed" or (recovering and not (left.gain or right.gain)):
             return self._zero(warnings)
-        left.drive(wanted_left.torque_nm, limits.max_torque_left_nm, limits.max_rate_left_nm_s * dt_s)
-        right.drive(wanted_right.torque_nm, limits.max_torque_right_nm, limits.max_rate_right_nm_s * dt_s)
+        left.drive(wanted_left.torque_nm, velocities[0], dt_s)
+        right.drive(wanted_right.torque_nm, velocities[1], dt_s)
         torque_nm, gain = (left.torque_nm, right.torque_nm), (left.gain, right.gain)
         return Command(context.time, "armed", torque_nm, gain, self._faults, warnings)
 
@@ -182,6 +194,19 @@ class Supervisor:
         if not any(leg.gain for leg in self._legs):
             return "the estimator is unsure of the phase"
         return "the profile and its scale ask for no torque here"
+
+    def _overspeed(self, joint: str, velocities: tuple[float, ...], dt_s: float) -> tuple[str, ...]:
+        """Only a joint that gets torque is judged, so running raises no fault once that has ended."""
+        if not (self._limited and self._limited[0] is self.settings and self._limited[1] == joint):
+            self._limited = self.settings, joint
+            for leg in self._legs:
+                leg.limits = Limits.of(self.settings, joint, leg.side)
+        faults: tuple[str, ...] = ()
+        for leg, rad_s in zip(self._legs, velocities, strict=True):
+            leg.watch.note_speed(rad_s if leg.gain else 0.0, leg.limits.speed_rad_s, dt_s)
+            if leg.watch.overspeed:
+                faults += (Fault.OVERSPEED.of(leg.side),)
+        return faults
 
     def _react(self, faults: tuple[str, ...]) -> tuple[bool, Collection[str]]:
         """Start the recovery that they call for. Returns whether both legs stop, and the sides that fade."""

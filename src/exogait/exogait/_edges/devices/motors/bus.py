@@ -2,28 +2,33 @@
 
 import errno
 import logging
-import re
 import select
 import time
-from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import islice
+from pathlib import Path
 
 import can
-from can.interfaces.slcan import slcanBus
 
 from exogait._core.errors import ExogaitError
 from exogait._core.text import nearest
 from exogait._edges.devices.link import refusal
 from exogait._edges.devices.motors.drive import Frame
+from exogait._edges.devices.motors.slcan import SerialAdapter
 from exogait._edges.devices.packet import DeviceError
 
 _SEND_TIMEOUT_S = 0.005
 _POLL_S = 0.0005
 #: So that a flooded bus cannot hold up the commands.
-_MOST_READS, _READ_BYTES, _LONGEST_LINE = 200, 4096, 200
+_MOST_READS = 200
+#: python-can's default for a serial adapter.
+_USUAL_BAUD = 115_200
+#: On a serial line: an extended frame with its stamp and an acknowledgement, and a fifth to spare.
+_BITS_A_FRAME = 400
+#: These take 0.1 s over each empty read, which is longer than a drive may be silent.
+_BLOCKING = ("serial", "seeedstudio")
 
 logging.getLogger("can.bus").setLevel(logging.ERROR)  # it warns of every bus that failed to open
 
@@ -33,30 +38,21 @@ def check_interface(name: str) -> None:
     if interface not in can.VALID_INTERFACES:
         choices = ["socketcan", "slcan", *sorted(can.VALID_INTERFACES)]
         raise ExogaitError(f"python-can has no interface `{interface}`; {nearest(interface, choices)}")
+    if interface in _BLOCKING:
+        raise ExogaitError(f"python-can's `{interface}` is too slow for a motor; use `slcan` or `socketcan`")
 
 
-class _SerialAdapter(slcanBus):
-    """python-can reads an adapter byte by byte, which costs more than all the rest of a cycle."""
-
-    def __init__(self, channel: str, bitrate: int | None) -> None:
-        self.lines: deque[bytes] = deque()
-        self._unfinished = b""
-        super().__init__(channel, bitrate=bitrate, sleep_after_open=0, timeout=0)
-
-    def fill(self) -> None:
-        """Take in what has arrived, less the acknowledgements, which some adapters send and some do not."""
-        data = self._unfinished[-_LONGEST_LINE:] + self.serialPortOrig.read(_READ_BYTES)
-        *lines, self._unfinished = re.split(rb"[\r\n\a]", data)
-        self.lines.extend(line for line in lines if len(line) > 1)
-
-    def shutdown(self) -> None:
-        try:
-            super().shutdown()
-        finally:  # an unplugged port that is left open comes back under a new name
-            self.serialPortOrig.close()
-
-    def _read(self, timeout: float | None) -> str | None:
-        return self.lines.popleft().decode(errors="replace") if self.lines else None
+def too_slow(name: str, frames_hz: float) -> str:
+    """Why a serial adapter cannot carry this many frames each way; empty if it can. USB has no baud rate."""
+    interface, _, channel = name.partition(":")
+    port, _, stated = channel.partition("@")
+    device = Path(port).resolve().name
+    baud = int(stated) if stated.isdigit() else _USUAL_BAUD
+    needed = frames_hz * _BITS_A_FRAME
+    on_a_uart = device.startswith("tty") or bool(stated)
+    if interface != "slcan" or device.startswith("ttyACM") or not on_a_uart or baud >= needed:
+        return ""
+    return f"{name} runs at {baud} baud, and the rig's frames need {needed:.0f}"
 
 
 class Bus:
@@ -67,7 +63,7 @@ class Bus:
         self._bus: can.BusABC
         try:
             if interface == "slcan":  # setting its bit rate closes an adapter for a moment
-                self._bus = _SerialAdapter(channel, None if joining else bitrate)
+                self._bus = SerialAdapter(channel, None if joining else bitrate)
             else:
                 self._bus = can.Bus(channel, interface, ignore_config=True, bitrate=bitrate)
         except Exception as error:  # each maker's library has errors of its own
@@ -77,6 +73,10 @@ class Bus:
             self.descriptor = self._bus.fileno()
         #: Why the last frame could not be sent.
         self.problem = ""
+
+    @property
+    def damaged_lines(self) -> int:
+        return self._bus.lines.damaged if isinstance(self._bus, SerialAdapter) else 0
 
     def send(self, frame: Frame) -> None:
         """A failure is no reason to close the bus: SocketCAN's queue fills whenever the drives are off."""
@@ -100,7 +100,7 @@ class Bus:
 
     def set_up_again(self) -> None:
         """For a serial adapter that was still starting, has restarted, or has left a bus full of errors."""
-        if isinstance(self._bus, _SerialAdapter) and not self.problem:
+        if isinstance(self._bus, SerialAdapter) and not self.problem:
             with suppress(can.CanError):
                 self._bus.set_bitrate(self._bitrate)
 
@@ -109,11 +109,10 @@ class Bus:
             self._bus.shutdown()
 
     def _messages(self) -> Iterator[can.Message | None]:
-        if isinstance(self._bus, _SerialAdapter):
+        if isinstance(self._bus, SerialAdapter):
             self._bus.fill()
-            while self._bus.lines:
-                with suppress(ValueError, IndexError, KeyError):  # a damaged line
-                    yield self._bus.recv(0)
+            while self._bus.waiting:
+                yield self._bus.recv(0)
         else:
             yield from islice(iter(partial(self._bus.recv, 0), None), _MOST_READS)
 

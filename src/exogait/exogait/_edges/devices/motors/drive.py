@@ -32,6 +32,10 @@ class Drive(Protocol):
     signs_its_torque: bool
     #: The position that it reports ends this far from its origin.
     reach_rad: float
+    #: The largest torque that it can be asked.
+    torque_range_nm: float
+    #: Which of its figures is a guess, and what to state in the rig; empty if none is.
+    assumed: str
     #: What to check when it does not answer.
     advice: str
 

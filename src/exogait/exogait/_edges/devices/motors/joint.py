@@ -8,14 +8,14 @@ from exogait._core.faults import Fault
 from exogait._core.motor import JOINT_RANGES_RAD, Motor
 from exogait._core.signals import clamp
 from exogait._edges.devices.motors.drive import Feedback, make_drive
+from exogait._edges.devices.motors.position import PositionTrack, Step
 
 #: A joint that moves less than this is at rest.
 _STILL_RAD = 0.05
 #: Its zero is where it has rested for this long.
 _ZEROING_S = 0.5
-#: A drive that was away for this long may have lost its power, and its origin with it.
+#: A drive that was away for this long has most likely been switched off, so its zero is found again.
 _POWER_CYCLE_S = 1.0
-_SLOPE_MEAN_S = 0.01
 #: A fault ends only this far back inside its limit.
 _COOLED_C, _INSIDE_RAD = 10.0, 0.05
 #: A report may answer any command of this long ago or less.
@@ -47,11 +47,14 @@ class MotorJoint:
         #: The positions from which the zero is being found; None when it is not.
         self._zeroing: list[float] | None = None
         self._commands: deque[tuple[float, float]] = deque([(-inf, 0.0)])
-        self._time, self._position_rad = -inf, nan
-        self._zeroing_s = self._slope = self._off_nm = self._size_nm = 0.0
+        self._position, self._zeroing_s = PositionTrack(), 0.0
+        self._off_nm = self._size_nm = 0.0
         self.reading = JointReading()
+        #: Reports that were ignored, as the joint cannot have moved so.
+        self.implausible = 0
         #: The faults and warnings that stand, each with its particulars.
         self.problems: dict[Fault, str] = {}
+        self._note(Fault.MOTOR_ASSUMED, bool(self.drive.assumed), self.drive.assumed)
 
     def find_zero(self) -> None:
         self._zeroing, self._zeroing_s = [], 0.0
@@ -60,7 +63,7 @@ class MotorJoint:
 
     def ask(self, time: float, torque_nm: float) -> float:
         """From the joint's torque to what the drive is to be sent."""
-        limit_nm = self.motor.torque_range_nm
+        limit_nm = self.drive.torque_range_nm
         asked_nm = clamp(torque_nm / (self._turns * self.motor.torque_gain), -limit_nm, limit_nm)
         self._commands.append((time, asked_nm))
         while self._commands[1][0] < time - _ANSWER_S:
@@ -68,16 +71,23 @@ class MotorJoint:
         return asked_nm
 
     def hear(self, time: float, feedback: Feedback, silent_s: float) -> JointReading | None:
-        """None while the zero is being found. `silent_s` is how long the drive was asked in vain."""
+        """`silent_s` is how long the drive was asked in vain. None while the zero is being found, and for a
+        report that is ignored.
+        """
         position_rad, velocity_rad_s, _, temperature_c, error = feedback
-        dt_s = time - self._time
-        if dt_s == inf or silent_s > _POWER_CYCLE_S:
-            self._slope = 0.0
-            if self.motor.zero_rad == "start":
-                self.find_zero()
-        else:
-            self._slope += (position_rad - self._position_rad - self._slope * dt_s) / (_SLOPE_MEAN_S + dt_s)
-        self._time, self._position_rad = time, position_rad
+        dt_s = time - self._position.time
+        step = self._position.step(time, position_rad, velocity_rad_s, silent_s)
+        if step is Step.IMPLAUSIBLE:
+            self.implausible += 1
+            return None
+        if (dt_s == inf or silent_s > _POWER_CYCLE_S) and self.motor.zero_rad == "start":
+            self.find_zero()
+        elif self._zeroing is None:
+            # For one cycle: the drive is then enabled again, and the torque fades in.
+            self._note(Fault.MOTOR_STARTING, step is Step.RESTARTED, "it may have restarted")
+            if step is Step.RESTARTED and self.motor.zero_rad == "start":
+                self._note(Fault.MOTOR_UNZEROED, True, "it may have restarted, and lost its origin")
+        self._note(Fault.MOTOR_ASSUMED, bool(self.drive.assumed), self.drive.assumed)
         self._note(Fault.MOTOR_ERROR, bool(error), f"the drive reports {error}")
         hot_c = self.motor.max_temperature_c - _COOLED_C * (Fault.MOTOR_HOT in self.problems)
         self._note(Fault.MOTOR_HOT, temperature_c >= hot_c, f"it is at {temperature_c:.0f} °C")
@@ -87,7 +97,7 @@ class MotorJoint:
             return None
         self.reading = JointReading(
             (position_rad - self._zero_rad) / self._turns,
-            (self._slope if isnan(velocity_rad_s) else velocity_rad_s) / self._turns,
+            (self._position.slope_rad_s if isnan(velocity_rad_s) else velocity_rad_s) / self._turns,
             torque_nm * self._turns * self.motor.torque_gain,
             temperature_c,
         )
@@ -95,7 +105,7 @@ class MotorJoint:
         return self.reading
 
     def _go_on_zeroing(self, positions: list[float], dt_s: float) -> None:
-        positions.append(self._position_rad)
+        positions.append(self._position.rad)
         self._zeroing_s += dt_s
         if self._zeroing_s >= _ZEROING_S:
             moved = max(positions) - min(positions) > _STILL_RAD * abs(self._turns)
@@ -108,7 +118,7 @@ class MotorJoint:
     def _check_range(self, angle_rad: float) -> None:
         margin_rad = _INSIDE_RAD * (Fault.MOTOR_RANGE in self.problems)
         low, high = self._range_rad
-        if abs(self._position_rad) > 0.999 * self.drive.reach_rad:
+        if abs(self._position.rad) > 0.999 * self.drive.reach_rad:
             self._note(Fault.MOTOR_RANGE, True, "its position is at the end of what the drive can report")
         else:
             beyond = not low + margin_rad <= angle_rad <= high - margin_rad
@@ -128,7 +138,7 @@ class MotorJoint:
         share = dt_s / (_DISAGREEMENT_MEAN_S + dt_s)
         self._off_nm += share * (off_nm - self._off_nm)
         self._size_nm += share * (max(abs(asked[-1]), abs(measured_nm)) - self._size_nm)
-        allowed_nm = max(_OFF_SHARE * self._size_nm, _OFF_RANGE_SHARE * self.motor.torque_range_nm)
+        allowed_nm = max(_OFF_SHARE * self._size_nm, _OFF_RANGE_SHARE * self.drive.torque_range_nm)
         words = f"it reports {measured_nm:.1f} N·m when asked for {asked[-1]:.1f}"
         self._note(Fault.MOTOR_TORQUE, self._off_nm > allowed_nm, words)
         return measured_nm

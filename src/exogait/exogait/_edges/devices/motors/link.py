@@ -3,7 +3,7 @@
 import hashlib
 import os
 import socket
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from math import inf
@@ -13,10 +13,15 @@ from exogait._core.rig import Side
 from exogait._edges.devices.motors.bus import Bus, wait_for_any
 from exogait._edges.devices.motors.drive import Drive, Feedback
 from exogait._edges.devices.motors.guard import Guard, send_last
+from exogait._edges.devices.motors.unanswered import Unanswered
 from exogait._edges.devices.packet import DeviceError
 
 _SET_UP_AGAIN_S = 1.0
 _NEW_GUARD_S = 1.0
+#: An earlier report of the same cycle that is further than this from the newest was spoilt.
+_SAME_MOTION_RAD = 0.2
+#: Frames under further identifiers than these are counted with the highest.
+_MOST_DEVICES = 64
 
 
 class MotorLink:
@@ -38,8 +43,9 @@ class MotorLink:
             self._new_guard()
             self._stack = stack.pop_all()
         self._heard_at = dict.fromkeys(buses.values(), monotonic())
-        #: The identifiers of some frames that were no drive's.
-        self._strays: set[int] = set()
+        self._unanswered = {side: Unanswered(drive.answers) for side, (_, drive) in drives.items()}
+        #: The frames that were no drive's, counted by bus and identifier.
+        self.foreign: Counter[tuple[str, int]] = Counter()
         #: Why there is no guard, from when it ends until another answers.
         self.guard_problem = ""
         self.enable(drives)
@@ -47,6 +53,10 @@ class MotorLink:
     @property
     def guard_is_starting(self) -> bool:
         return not (self._guard.started or self.guard_problem)
+
+    @property
+    def damaged_lines(self) -> int:
+        return sum(bus.damaged_lines for bus in self._heard_at)
 
     def beat(self) -> bool:
         """Keep the guard from stepping in. Returns whether it has answered since the last call."""
@@ -63,7 +73,7 @@ class MotorLink:
 
     def why_silent(self, side: Side) -> str:
         bus, drive = self._drives[side]
-        heard = ", ".join(f"0x{identifier:X}" for identifier in sorted(self._strays))
+        heard = ", ".join(f"0x{identifier:X}" for _, identifier in sorted(self.foreign)[:4])
         others = f" (frames of others: {heard})" if heard else ""
         problem = bus.problem or "no answer"
         return f"{bus.name}: {problem}{others}; check its `id`, and {drive.advice}"
@@ -79,7 +89,8 @@ class MotorLink:
         # An answer that came late is of use, but to settle for it would put every later one a cycle behind.
         awaited = {side for side, (_, drive) in self._drives.items() if drive.answers or side not in reports}
         for side, (bus, drive) in self._drives.items():
-            bus.send(drive.command(torques_nm[side]))
+            if (torque_nm := self._unanswered[side].allow(monotonic(), torques_nm[side])) is not None:
+                bus.send(drive.command(torque_nm))
         deadline = monotonic() + wait_s
         while awaited and (left_s := deadline - monotonic()) > 0:
             wait_for_any(list(self._heard_at), left_s)
@@ -106,12 +117,16 @@ class MotorLink:
                 for side, (bus, drive) in self._drives.items():
                     if bus is source and (feedback := drive.feedback(frame)):
                         before = reports.get(side) or earlier.get(side, feedback)
-                        reports[side] = feedback._replace(error=feedback.error or before.error)
-                        self._heard_at[bus] = monotonic()
+                        if abs(before.position_rad - feedback.position_rad) < _SAME_MOTION_RAD:
+                            feedback = feedback._replace(error=feedback.error or before.error)
+                        reports[side], self._heard_at[bus] = feedback, monotonic()
+                        self._unanswered[side].note_report()
                         break
                 else:
-                    if len(self._strays) < 4:
-                        self._strays.add(frame.identifier)
+                    key = source.name, frame.identifier
+                    self.foreign[
+                        key if key in self.foreign or len(self.foreign) < _MOST_DEVICES else max(self.foreign)
+                    ] += 1
         return reports
 
     def _new_guard(self) -> None:

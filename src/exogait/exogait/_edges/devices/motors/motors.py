@@ -3,8 +3,10 @@
 1. Torque flows only while no fault stands on any motor, and commands keep coming.
 2. A fault is latched until a command of zero has come, so that torque never resumes at its full height.
 3. A bus that fails is opened again, and a drive that is silent is enabled again, for as long as it takes.
+4. Frames that are not a drive's own, whole and plausible are ignored and counted.
 """
 
+from collections import Counter
 from collections.abc import Mapping
 from math import inf, isfinite
 from threading import Lock
@@ -14,7 +16,7 @@ from exogait._core.errors import ExogaitError
 from exogait._core.faults import Fault, Reaction
 from exogait._core.motor import JOINT_RANGES_RAD
 from exogait._core.rig import Rig, Side
-from exogait._edges.devices.motors.bus import check_interface
+from exogait._edges.devices.motors.bus import check_interface, too_slow
 from exogait._edges.devices.motors.drive import Feedback
 from exogait._edges.devices.motors.joint import JointReading, MotorJoint
 from exogait._edges.devices.motors.link import MotorLink
@@ -39,6 +41,7 @@ class Motors:
         self._link: MotorLink | None = None
         self._lock = Lock()
         self._failure = ""
+        self._slow_buses: dict[str, str] = {}
         self._open_at = self._enable_at = self._awaited_at = -inf
         self._silent_s = dict.fromkeys(self.joints, 0.0)
         self._unheard = set(self.joints)
@@ -58,6 +61,17 @@ class Motors:
         """Send the torque, and return the new readings."""
         with self._lock:
             return self._cycle(monotonic())
+
+    def ignored(self) -> dict[str, int]:
+        """How many frames of each kind have been ignored on the buses as they are now open."""
+        link = self._link
+        foreign = sorted(link.foreign.items()) if link else []
+        counts = {
+            f"frames of another device, 0x{identifier:X} on {bus}": n for (bus, identifier), n in foreign
+        }
+        counts["damaged lines"] = link.damaged_lines if link else 0
+        counts |= {f"implausible reports, {side}": joint.implausible for side, joint in self.joints.items()}
+        return {kind: count for kind, count in counts.items() if count}
 
     def await_cycle(self) -> float:
         """For a caller without a timer: sleep until a cycle is due. Returns the seconds since the last."""
@@ -109,6 +123,11 @@ class Motors:
             try:
                 self._link = MotorLink(drives, self._timeout_s)
                 self._failure, self._unheard = "", set(self.joints)
+                frames = Counter(name for name, _ in drives.values())
+                slow = "; ".join(
+                    filter(None, (too_slow(name, n / self.period_s) for name, n in frames.items()))
+                )
+                self._slow_buses = {Fault.SLOW_BUS.text: slow} if slow else {}
             except DeviceError as error:
                 self._fail(error)
 
@@ -140,7 +159,7 @@ class Motors:
         return {}
 
     def _judge(self, faults: dict[str, str]) -> None:
-        link, self.warnings = self._link, {}
+        link, self.warnings = self._link, self._slow_buses.copy()
         if link and link.guard_is_starting:
             faults[Fault.MOTOR_STARTING.text] = "the guard is starting"
         elif link and (link.guard_problem or self._unguarded_s > self._timeout_s):
