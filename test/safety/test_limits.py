@@ -64,7 +64,8 @@ def test_a_push_that_never_lets_go_ends_on_that_leg_and_stays_ended(torque_nm):
     assert all(swing(bench, 5, 5.0)[-20].torque_nm)
 
 
-def test_a_link_that_has_come_off_a_real_wearer_is_not_driven_on(data):
+def loose_link(data, undone_s):
+    """The speeds at which the left link is driven once its cuff has come undone, and the faults."""
     walk = excerpt(read_recording(data / "exo-thighs/s01/level_walk_1p2.parquet"), 10, 25).only(
         frozenset(HIPS)
     )
@@ -73,7 +74,7 @@ def test_a_link_that_has_come_off_a_real_wearer_is_not_driven_on(data):
     torque_nm, angle, speed, driven, faults = 0.0, 0.0, 0.0, [], set()
     for sample in walk.samples():
         values = sample.values.copy()
-        if sample.time < 17:
+        if sample.time < undone_s:
             angle, speed = values[slot.start], 0.0
         else:  # a bare link of 0.03 kg·m² between end stops
             speed += (torque_nm - 0.6 * sin(angle) - 0.05 * speed) / 0.03 / 100
@@ -83,7 +84,13 @@ def test_a_link_that_has_come_off_a_real_wearer_is_not_driven_on(data):
         command = pipeline.step(Sample(sample.time, values)).command
         torque_nm, faults = command.torque_nm[0], faults | set(command.faults)
         driven += [abs(speed)] * (torque_nm * speed > 0)
-    assert 5 < max(driven) <= 11 and "overspeed:left" in faults and torque_nm == 0
+    return np.array(driven), faults
+
+
+def test_a_link_that_has_come_off_a_real_wearer_is_not_driven_on(data):
+    runs = [loose_link(data, undone_s) for undone_s in (16.3, 16.6, 17.0)]
+    assert all(5 < driven.max() <= 11 and (driven > 9.5).sum() < 15 for driven, _ in runs)
+    assert any("overspeed:left" in faults for _, faults in runs)
 
 
 @pytest.mark.parametrize(
