@@ -122,6 +122,13 @@ def test_a_reset_takes_its_key_and_then_y_alone(keys):
     assert operator.state == "estop"
 
 
+def test_the_key_to_arm_leaves_the_question_to_reset_standing_and_arms_nothing():
+    operator = Operator("estop")
+    operator.send(b"r")
+    operator.send(b"ay")
+    assert operator.state == "disarmed"
+
+
 def test_a_question_lapses_and_a_screen_that_is_stuck_only_takes_torque_away():
     operator = Operator("disarmed")
     operator.send(b"a")

@@ -1,7 +1,7 @@
 """What each key does. No single key releases a stop or adds much torque.
 
 1. The space bar latches the e-stop and withdraws any question, whatever else is going on.
-2. Arming and resetting each take their key and then `y`, typed and with nothing in between.
+2. Arming and resetting each take their key and then `y`, typed. Another key withdraws the question.
 3. The torque rises by a few steps at most, and then only with pauses between the presses.
 """
 
@@ -65,7 +65,7 @@ class Dialog:
             self.quitting = True
         elif question == "mark":
             self._edit_label(key)
-        elif not key.pasted:
+        elif not (key.pasted or (question, name) == ("reset", "a")):  # arming needs the reset first
             self._question = ""
             if name.lower() == "y" and question in ("arm", "reset") and deliberate and self._answerable:
                 (self._controls.arm if question == "arm" else self._controls.reset)()
