@@ -56,6 +56,8 @@ class Method:
     check_every: int = 10**9
     #: Whether to compute in bfloat16 on a processor that has it.
     low_precision: bool = False
+    #: Changes a training batch's features and labels, which are its own copies.
+    augment: Callable[[torch.Tensor, torch.Tensor], tuple[torch.Tensor, torch.Tensor]] | None = None
 
 
 def fit(
@@ -83,9 +85,12 @@ def fit(
     low_precision = method.low_precision and bool(torch.cpu._is_avx512_bf16_supported())
 
     def loss_on(rows: torch.Tensor) -> torch.Tensor:
+        features, labels = examples.features[rows], examples.labels[rows]
+        if method.augment and network.training:
+            features, labels = method.augment(features, labels)
         with torch.autocast("cpu", torch.bfloat16, enabled=low_precision):
-            output = network(examples.features[rows])
-        return method.loss(output.float(), examples.labels[rows])
+            output = network(features)
+        return method.loss(output.float(), labels)
 
     while state["check"] < schedule.epochs * checks and state["stale"] < schedule.patience:
         epoch, part = divmod(state["check"], checks)

@@ -1,11 +1,11 @@
-"""Training `hip-cnn` and `hip-lstm`: SGD at 0.01 in batches of 128, stopped early on held-out stretches.
+"""Training `hip-cnn` and `hip-lstm`, in batches of 128 with squared error.
 
-Departures: the paper names neither loss nor patience, which here are squared error and five epochs; SGD has
-a momentum of 0.9, so that the few epochs suffice.
+Departures, which make the networks carry over to new wearers: each window is shown as another wearer and
+another fit of the exoskeleton might have given it, and Adam with a falling rate takes the place of SGD.
 """
 
-from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 import torch
 from pydantic import Field
@@ -13,6 +13,7 @@ from torch import nn
 
 from exogait._chain.estimators.base.card import PHASE_FILE, Card
 from exogait._chain.estimators.published import kang
+from exogait._core.signals import GRAVITY, MIRROR
 from exogait._lab.training.labels import has_phase, modes_of
 from exogait._lab.training.published.examples import both_phases, draw_examples
 from exogait._lab.training.published.fit import Count, LearningRate, Method, Schedule, fit
@@ -21,20 +22,31 @@ from exogait._lab.training.recipe import Job, Recipe
 from exogait._lab.training.trial import Trial
 
 _CHANNELS = len(kang.COLUMNS)
+#: The learning rate ends at this share of its first value.
+_LAST_RATE_SHARE = 0.02
+#: For each channel, the standard deviation of its offset from wearer to wearer, in its own unit.
+_OFFSETS = torch.tensor([0.04, 0.0, 0.04, 0.0, 0.5, 0.3, 0.2, 0.02, 0.02, 0.02])
+#: The same for the log of each trunk channel's gain.
+_TRUNK_GAINS = torch.tensor([0.25, 0.35, 0.15, 0.35, 0.35, 0.35])
 
 
 class CnnSettings(Schedule):
     window_s: float = Field(default=0.4, ge=0.1, le=2.0)
-    windows: Count = 80_000
-    epochs: Count = 12
-    patience: Count = 5
+    windows: Count = 160_000
+    epochs: Count = 30
+    patience: Count = 10
     batch_size: Count = 128
-    learning_rate: LearningRate = 0.01
+    learning_rate: LearningRate = 0.003
+    #: Scales the changes to each window; 0 leaves them as recorded.
+    augmentation: float = Field(default=1.0, ge=0.0, le=3.0)
 
 
 class LstmSettings(CnnSettings):
     window_s: float = Field(default=0.3, ge=0.1, le=2.0)
+    windows: Count = 120_000
     epochs: Count = 8
+    patience: Count = 5
+    learning_rate: LearningRate = 0.01
 
 
 class HipCnn(nn.Module):
@@ -67,8 +79,26 @@ class HipLstm(nn.Module):
         return self.head(self.lstm(rows)[0][:, -1])
 
 
-def _sgd(parameters: Iterable[nn.Parameter], learning_rate: float) -> torch.optim.Optimizer:
-    return torch.optim.SGD(parameters, learning_rate, momentum=0.9, fused=True)
+def _as_on_another_wearer(
+    strength: float, windows: torch.Tensor, labels: torch.Tensor
+) -> tuple[torch.Tensor, torch.Tensor]:
+    """With other zeros and gains, and every other window mirrored."""
+    count = len(windows)
+    rows = windows.reshape(count, -1, _CHANNELS)
+
+    def normal(spread: float | torch.Tensor, channels: int) -> torch.Tensor:
+        return strength * spread * torch.randn(count, 1, channels)
+
+    swing = (normal(0.15, 1) + normal(0.07, 2)).exp().repeat_interleave(2, dim=2)
+    hips = rows[..., :4] * swing + normal(0.1, 1) * torch.tensor([1.0, 0.0, 1.0, 0.0])
+    gravity = torch.tensor([0.0, 0.0, GRAVITY, 0.0, 0.0, 0.0])
+    trunk = (rows[..., 4:] - gravity) * normal(_TRUNK_GAINS, 6).exp() + gravity
+    rows = torch.cat([hips, trunk], dim=2) + normal(_OFFSETS, _CHANNELS)
+    if strength:
+        signs = torch.tensor([1.0] * 4 + MIRROR.tolist())
+        rows[::2] = rows[::2][..., [2, 3, 0, 1, *range(4, _CHANNELS)]] * signs
+        labels[::2] = labels[::2].roll(2, dims=1)
+    return rows.flatten(1), labels
 
 
 def _with_velocities(trial: Trial) -> Trial:
@@ -84,7 +114,11 @@ def _train(job: Job[CnnSettings]) -> Card:
         validate_on_a_wearer=False,
     )
     kind = HipCnn if job.system == "hip-cnn" else HipLstm
-    network = fit(job, "phase", lambda: kind(len(spec.lags)), examples, Method(optimiser=_sgd), job.settings)
+    method = Method(
+        decay=_LAST_RATE_SHARE ** (1 / job.settings.epochs),
+        augment=partial(_as_on_another_wearer, job.settings.augmentation),
+    )
+    network = fit(job, "phase", lambda: kind(len(spec.lags)), examples, method, job.settings)
     export(network, spec.size, job.output / PHASE_FILE)
     return Card(
         system=job.system,
