@@ -3,14 +3,15 @@ format_version: 1
 settings:
   cnn:
     inputs: hips
-    steps: 9000
+    steps: 30000
     datasets:
       hip-exo: {weight: 6}
       exo-thighs: {weight: 1.3}
       overground: {weight: 0.6}
       mocap-accad: {weight: 0.6}
       mocap-cmu: {weight: 0.6, aligned: true}
-      stairs: {weight: 0.5}
+      stairs: {weight: 1.3}
+      falls: {weight: 0.6}
       sports: {weight: 0.4, use_slope: false}
       slopes: {weight: 0.3}
 datasets:
@@ -32,6 +33,9 @@ datasets:
   stairs:
     source: HuGaDB v2, Chereshnev and Kertész-Farkas 2017, github.com/romanchereshnev/HuGaDB
     licence: no licence stated, citation requested
+  falls:
+    source: The Simon Fraser University IMU fall set, attributed to Aziz et al. 2017
+    licence: no licence stated
   sports:
     source: UCI Daily and Sports Activities, Altun, Barshan and Tunçel 2010
     licence: reported as CC BY 4.0

@@ -3,10 +3,10 @@ format_version: 1
 settings:
   cnn:
     inputs: leg-imus
-    steps: 24000
+    steps: 40000
     synthetic_ramps: true
     datasets:
-      stairs: {weight: 2.2}
+      stairs: {weight: 3}
       slopes: {weight: 1.4}
       overground: {weight: 1.2}
       stroke: {weight: 1}

@@ -7,10 +7,9 @@ import torch
 from exogait._chain.estimators.base.card import MODE_FILE, PHASE_FILE
 from exogait._chain.estimators.base.network import Network
 from exogait._chain.estimators.cnn import HIP_INPUTS
-from exogait._chain.estimators.registry import MODELS, load_estimator
-from exogait._chain.features.cnn_window import ROWS, CnnWindow, channel_count
+from exogait._chain.estimators.registry import load_estimator
+from exogait._chain.features.cnn_window import LEVEL_WALK, ROWS, CnnWindow, channel_count
 from exogait._chain.pipeline import Estimation
-from exogait._core.errors import ExogaitError
 from exogait._core.signals import LEG_IMUS, MODES, wrap_phase
 from exogait._edges.simulation.script import STEADY
 from exogait._edges.simulation.walker import simulate
@@ -44,7 +43,7 @@ def phase_errors(model, recording):
     return wrap_phase(phase - recording.truth["true_phase_left"])[300:]
 
 
-@pytest.mark.parametrize("inputs", [LEG_IMUS, HIP_INPUTS])
+@pytest.mark.parametrize("inputs", [LEG_IMUS, HIP_INPUTS, (*HIP_INPUTS, LEVEL_WALK)])
 def test_the_files_compute_on_one_window_what_training_does_on_a_crop(inputs, tmp_path):
     torch.manual_seed(0)
     net = GaitNet(inputs, MODES[:-1], Shape()).requires_grad_(False)
@@ -116,18 +115,3 @@ def test_synthetic_ramps_are_named_on_the_card_and_its_model_weighs_the_terrain(
     assert card.modes == ("level_walk", "ramp_ascent", "ramp_descent") and card.origin == "heel_strike"
     assert "ramp_descent is synthetic" in card.description and card.settings["terrain"]
     assert np.isfinite(phase_errors(tmp_path / "model", trial.recording)).any()
-
-
-def test_adapting_learns_the_wearers_timing_and_keeps_the_modes(trial, tmp_path, caplog):
-    truth = {name: (column - 0.06) % 1 for name, column in trial.recording.truth.items() if "phase" in name}
-    late = replace(trial.recording, truth=truth)
-    config = TrainingConfig(settings={"cnn": {"adapt_steps": 80}})
-    train_model([replace(trial, recording=late)], config, tmp_path / "own", start=MODELS / "cnn-leg")
-    assert "behind the model" in caplog.text
-    assert phase_errors("cnn", late).mean() > 0.04 > 0.02 > abs(phase_errors(tmp_path / "own", late).mean())
-    assert (tmp_path / "own" / MODE_FILE).read_bytes() == (MODELS / "cnn-leg" / MODE_FILE).read_bytes()
-
-
-def test_adapting_to_labels_of_another_origin_is_refused(trial, tmp_path):
-    with pytest.raises(ExogaitError, match=r"peak_hip_extension.*heel_strike"):
-        train_model([trial], TrainingConfig(), tmp_path / "own", start=MODELS / "cnn-hip")

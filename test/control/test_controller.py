@@ -73,10 +73,16 @@ def chances(**by_mode):
     return tuple(by_mode.get(mode, 0.0) for mode in MODES)
 
 
-def test_the_curves_are_blended_by_the_modes_probabilities():
-    even = walk(probabilities=lambda t: chances(level_walk=0.5, ramp_ascent=0.5))
-    assert even == pytest.approx((walk() + walk(lambda t: "ramp_ascent")) / 2)
-    assert np.array_equal(walk(probabilities=lambda t: chances(level_walk=0.97, ramp_ascent=0.03)), walk())
+def test_the_level_curve_stays_until_another_terrain_is_likely():
+    ramp = walk(lambda t: "ramp_ascent")
+    assert walk(probabilities=lambda t: chances(level_walk=0.4, ramp_ascent=0.6)) == pytest.approx(
+        (walk() + ramp) / 2
+    )
+    assert np.array_equal(walk(probabilities=lambda t: chances(level_walk=0.71, ramp_ascent=0.29)), walk())
+    torn = chances(level_walk=0.16, ramp_ascent=0.28, stair_ascent=0.28, stair_descent=0.28)
+    assert np.array_equal(walk(probabilities=lambda t: torn), walk())
+    sure = chances(level_walk=0.05, ramp_ascent=0.95)
+    assert np.array_equal(walk(lambda t: "ramp_ascent", probabilities=lambda t: sure), ramp)
     overridden = walk(
         probabilities=lambda t: chances(level_walk=0.5, ramp_ascent=0.5), mode_override="level_walk"
     )

@@ -39,6 +39,13 @@ def test_a_calibration_of_version_2_keeps_its_walk():
     assert np.isnan(values[:, SLOTS["shank_left"]]).all()
 
 
+def test_a_calibration_of_version_3_keeps_the_hips_level_walk():
+    values = Calibration.load(STORED.with_name("version_3") / "calibration.json").walk_values(of_hips=True)
+    assert values[:, SLOTS["hip_left"].start].tolist() == [0.25, 0.5]
+    assert values[:, SLOTS["hip_right"]].tolist() == [[-0.125, 1], [0, 2]]
+    assert values[1, SLOTS["trunk"]].tolist() == [-1, 0, 9.75, 0, 0.5, 0]
+
+
 def test_a_rig_keeps_its_devices_units_and_signs():
     rig = Rig.load(STORED / "rig.yaml")
     assert (rig.joint, dict(rig.motor_signs)) == ("knee", {"left": 1, "right": -1})

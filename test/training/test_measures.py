@@ -15,6 +15,7 @@ from exogait._lab.evaluation.mode_measures import mode_samples, slope_samples
 from exogait._lab.evaluation.phase_measures import phase_samples
 from exogait._lab.evaluation.scoring import turned
 from exogait._lab.evaluation.tally import tally, values_of
+from exogait._lab.evaluation.torque_measures import curve_nm, torque_samples
 from exogait._lab.evaluation.truth import Truth
 from exogait._lab.training.trial import Trial
 
@@ -82,7 +83,12 @@ def test_yus_and_weigands_measures_of_mode():
     truth = truth_of(modes("stand", 4, "level_walk", 12, "stair_ascent", 22))
     called = modes("stand", 4.4, "ramp_ascent", 6, "level_walk", 13, "stair_ascent", 22)
     output = {f"probability_{mode}": 1.0 * (called == mode) for mode in MODES}
-    output |= {"mode": called, "torque_left": 0 * TIME, "torque_right": 0 * TIME}
+    output |= {
+        "mode": called,
+        "torque_left": 0 * TIME,
+        "torque_right": 0 * TIME,
+        "phase_rate_left": 1 + 0 * TIME,
+    }
     found = values_of(tally(mode_samples(truth, output)))
     assert found["mode_mean_recall_pct"] == pytest.approx((100 + 75 + 90) / 3)
     assert found["mode_start_stop_latency_ms"] == pytest.approx(2000)
@@ -119,10 +125,12 @@ def test_latency_missed_changes_false_changes_and_torque_at_rest():
         "slope": np.full(len(TIME), 0.11),
         "torque_left": torque,
         "torque_right": 0 * torque,
+        "phase_rate_left": np.full(len(TIME), 0.8),
         **{f"probability_{mode}": 0.8 * (called == mode) for mode in MODES},
     }
     found = values_of(tally(mode_samples(truth, output)))
     assert found["mode_latency_ms/change/level_walk>stair_ascent"] == pytest.approx(250)
+    assert found["mode_latency_steps/change/level_walk>stair_ascent"] == pytest.approx(0.4)
     assert found["mode_latency_ms/change/stair_ascent>level_walk"] == pytest.approx(-100)
     assert found["mode_latency_ms"] == pytest.approx(75) and found[
         "mode_changes_missed_pct"
@@ -201,3 +209,21 @@ def test_phase_windows_are_compared_in_pairs_only_after_a_significant_anova():
         len(list(statistics.between_windows(dict(zip("abcd", noise + np.c_[[0, 0, 0, 5]], strict=True)))))
         == 7
     )
+
+
+def test_a_wrong_curve_costs_torque_error_and_work_that_resists():
+    truth, profile = truth_of(modes("level_walk", 22)), load_profile("hip")
+    right = curve_nm(truth, PHASE, profile)
+
+    def measures(torque):
+        output = {
+            f"{name}_{side}": own for name, own in (("torque", torque), ("phase", PHASE)) for side in SIDES
+        }
+        velocities = {f"hip_{side}": np.sign(right) for side in SIDES}
+        return values_of(tally(torque_samples(truth, output, "heel_strike", profile, velocities)))
+
+    assert [measures(right)[name] for name in ("mode_torque_rmse_nm", "resisting_work_pct")] == [0, 0]
+    mixed = measures(np.where(TIME < 17.5, right, -right))
+    assert mixed["resisting_work_pct"] == pytest.approx(25, abs=1.5)
+    assert mixed["mode_torque_rmse_nm"] == pytest.approx(np.sqrt(np.mean(right**2)), rel=0.05)
+    assert mixed["commanded_torque_rmse_nm"] == pytest.approx(mixed["mode_torque_rmse_nm"])

@@ -3,11 +3,14 @@
 from pathlib import Path
 
 import click
+import numpy as np
 
 from exogait._chain.calibration.frames import Calibration
+from exogait._chain.calibration.level_walk import find_level_walk, hip_angles
 from exogait._chain.calibration.solve import GOOD_QUALITY, LEAST_WALK_S
 from exogait._cli.options import PATH
 from exogait._core.files import whole_output
+from exogait._core.signals import HIPS
 from exogait._edges.recordings.read import read_recording
 from exogait._lab.calibrating.flexion import calibrate_flexion
 from exogait._lab.calibrating.walking import WALK_S
@@ -34,9 +37,9 @@ _FAIR_QUALITY = 0.5
     help="How much walking to use.",
 )
 def command(recording: Path, output: Path, method: str, seconds: float) -> None:
-    """Find how each IMU is strapped on.
+    """Find how each IMU is strapped on, and how the wearer walks on level ground.
 
-    RECORDING holds about ten seconds of walking, best on level ground.
+    RECORDING holds about ten seconds of walking, on level ground.
     """
     with whole_output(output, [recording]) as draft:
         samples = read_recording(recording)
@@ -55,4 +58,11 @@ def _summary(calibration: Calibration) -> str:
             "good" if quality >= GOOD_QUALITY else "fair" if quality >= _FAIR_QUALITY else "poor: try again"
         )
         lines.append(f"  {segment:<12} quality {quality:.2f} ({word})")
+    if walk := find_level_walk(hip_angles(calibration.walk_values(of_hips=True))):
+        for hip, centre, swing in zip(
+            HIPS, np.degrees(walk.centre_rad), np.degrees(walk.swing_rad), strict=True
+        ):
+            lines.append(
+                f"  {hip:<12} level walk about {centre:.0f}°, with a standard deviation of {swing:.0f}°"
+            )
     return "\n".join([*lines, *(f"Note: {note}" for note in calibration.notes)])

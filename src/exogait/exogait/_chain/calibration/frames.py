@@ -47,9 +47,9 @@ class Mounting(Config):
 
 
 class Calibration(Config):
-    """The mounting of each IMU on one wearer. It holds until a strap is moved."""
+    """The mounting of each IMU on one wearer, and their level walk. It holds until a strap is moved."""
 
-    format_version: Literal[1, 2] = 2
+    format_version: Literal[1, 2, 3] = 3
     method: Literal["walking", "flexion"] = "walking"
     seconds: float = Field(default=0.0, ge=0.0)
     segments: dict[Placement, Mounting]
@@ -58,21 +58,24 @@ class Calibration(Config):
     mirrored: tuple[Placement, ...] = ()
     #: The leg IMUs' readings in the walk that it was made on, by source; see `packed`.
     walk: dict[Placement, str] = {}
+    #: The same for both hip encoders and any trunk IMU, in the wearer's level walk.
+    hip_walk: dict[Literal["hip_left", "hip_right", "trunk"], str] = {}
 
-    @field_validator("walk")
+    @field_validator("walk", "hip_walk")
     @classmethod
-    def _is_one_walk(cls, walk: dict[Placement, str]) -> dict[Placement, str]:
+    def _is_one_walk(cls, walk: dict[str, str]) -> dict[str, str]:
         try:
-            lengths = {len(_unpacked(text)) for text in walk.values()}
+            lengths = {len(_unpacked(source, text)) for source, text in walk.items()}
         except ValueError:
             lengths = {0}
         if len(lengths) > 1 or 0 in lengths:
             raise ValueError("is damaged; remove it, or calibrate again")
         return walk
 
-    def walk_values(self) -> Floats:
-        """As rows of sample values, with NaN for the sensors that it lacks."""
-        readings = {source: _unpacked(text) for source, text in self.walk.items()}
+    def walk_values(self, of_hips: bool = False) -> Floats:
+        """`walk` or `hip_walk` as rows of sample values, with NaN for the sensors that it lacks."""
+        walk = self.hip_walk if of_hips else self.walk
+        readings = {source: _unpacked(source, text) for source, text in walk.items()}
         values = np.full((max(map(len, readings.values()), default=0), len(CHANNELS)), np.nan)
         for source, rows in readings.items():
             values[:, SLOTS[source]] = rows
@@ -116,13 +119,14 @@ def aligned(names: Collection[str]) -> Calibration:
     )
 
 
-def packed(imu: Floats) -> str:
-    """An IMU's rows as little-endian half-precision floats, in base 64."""
-    return b64encode(imu.astype("<f2").tobytes()).decode()
+def packed(rows: Floats) -> str:
+    """One sensor's rows as little-endian half-precision floats, in base 64."""
+    return b64encode(rows.astype("<f2").tobytes()).decode()
 
 
-def _unpacked(text: str) -> Floats:
-    return np.frombuffer(b64decode(text, validate=True), "<f2").reshape(-1, 6).astype(float)
+def _unpacked(source: str, text: str) -> Floats:
+    width = len(CHANNELS[SLOTS[source]])
+    return np.frombuffer(b64decode(text, validate=True), "<f2").reshape(-1, width).astype(float)
 
 
 def to_segment_frames(calibration: Calibration, values: Floats) -> Floats:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from exogait._chain.calibration.frames import Calibration
+from exogait._chain.calibration.level_walk import LevelWalkFinder
 from exogait._chain.calibration.motion import RATE_HZ
 from exogait._chain.calibration.solve import (
     GOOD_QUALITY,
@@ -31,10 +32,17 @@ _HALT_BLOCKS = 2
 
 
 class OnlineCalibrator:
-    """Until `ready`, the calibration is provisional: good enough to estimate from, not to push on."""
+    """Until `ready`, the IMUs' frames are provisional: good enough to estimate from, not to push on.
 
-    def __init__(self, sensors: Sensors, calibration: Calibration | None = None) -> None:
+    The torque never waits for the hips' level walk, which is looked for only `with_hips`.
+    """
+
+    def __init__(
+        self, sensors: Sensors, calibration: Calibration | None = None, with_hips: bool = False
+    ) -> None:
         self._imus = sensors.intersection(PLACEMENTS)
+        self._with_hips = with_hips
+        self._hips: LevelWalkFinder | None = None
         self.restart()
         if calibration is not None:
             known = calibration.sources
@@ -44,6 +52,7 @@ class OnlineCalibrator:
                     f"{', '.join(sorted(self._imus))}; calibrate with this rig"
                 )
             self.calibration, self.ready, self._listening = calibration, True, False
+            self._hips = None if calibration.hip_walk else self._hips
 
     @property
     def objection(self) -> str:
@@ -57,12 +66,14 @@ class OnlineCalibrator:
 
     @property
     def progress(self) -> str:
+        if self.ready and self._hips:
+            return f"keep to level ground: walked {self._hips.seconds:.0f} s of {READY_S:.0f} s"
         if self.ready:
-            qualities = (
-                f"{name} {mounting.quality:.2f}" for name, mounting in self.calibration.segments.items()
+            qualities = ", ".join(
+                f"{name} {one.quality:.2f}" for name, one in self.calibration.segments.items()
             )
             return "; ".join(
-                [f"calibrated, quality {', '.join(qualities) or 'n/a'}", *self.calibration.notes]
+                [f"calibrated, quality {qualities}" if qualities else "calibrated", *self.calibration.notes]
             )
         if self.objection:
             return f"keep walking: {self.objection}"
@@ -73,6 +84,7 @@ class OnlineCalibrator:
         self.calibration = Calibration(segments={})
         self.ready, self._listening = not self._imus, bool(self._imus)
         self._stretch = Stretch(READY_S)
+        self._hips = LevelWalkFinder(READY_S) if self._with_hips else None
         self._blocks_kept = self._blocks_idle = self._blocks_since_ready = 0
         self._objection = ""
         self._solving: Iterator[Solution | None] | None = None
@@ -85,7 +97,7 @@ class OnlineCalibrator:
         self._block_start = 0.0
 
     def step(self, sample: Sample) -> None:
-        if not self._listening:
+        if not (self._listening or self._hips):
             return
         self._solve_on()
         if self._times and not 0 < sample.time - self._times[-1] < BLOCK_S:
@@ -99,10 +111,18 @@ class OnlineCalibrator:
             block = resample(np.array(self._times) - self._block_start, np.array(self._rows), edges)
             self._block_start += BLOCK_S
             del self._times[:-2], self._rows[:-2]
-            if self._stretch.add(block):
+            if self._hips:
+                self._find_level_walk(self._hips, block)
+            if self._listening and self._stretch.add(block):
                 self._refine()
-            else:
+            elif self._listening:
                 self._rest()
+
+    def _find_level_walk(self, hips: LevelWalkFinder, block: Floats) -> None:
+        hips.add(block)
+        if hips.hip_walk != self.calibration.hip_walk:
+            self.calibration = self.calibration.model_copy(update={"hip_walk": hips.hip_walk})
+        self._hips = None if hips.done else hips
 
     def _refine(self) -> None:
         self._blocks_kept, self._blocks_idle = self._blocks_kept + 1, 0
@@ -127,7 +147,8 @@ class OnlineCalibrator:
             if self.ready:
                 self.calibration = completed(self.calibration, solution)
             else:
-                self.calibration, self._objection = solution
+                hip_walk, self._objection = self.calibration.hip_walk, solution.objection
+                self.calibration = solution.calibration.model_copy(update={"hip_walk": hip_walk})
                 self.ready = self.calibration.seconds >= READY_S and not self._objection
             hopeful = self._blocks_since_ready * BLOCK_S < SECOND_CHANCE_S
             self._listening = not self.ready or (self.calibration.sources != self._imus and hopeful)

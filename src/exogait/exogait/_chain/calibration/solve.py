@@ -30,7 +30,7 @@ _LEAST_MIRRORED_FIT = 0.52
 #: An IMU that fits better than this is not tried reversed.
 _NEVER_MIRRORED_FIT = 0.85
 _LEAST_RHYTHM = 0.3
-_RUNNING_STRIDE_S = 0.75
+RUNNING_STRIDE_S = 0.75
 #: Sitting down and rising can pass for strides that are slower than this.
 _SLOW_STRIDE_S = 1.8
 #: Or for strides whose autocorrelation is under this.
@@ -48,7 +48,7 @@ _CLEAR_LEAD = 0.15
 _OWN_LEAD = 0.25
 _LEAST_SWING_RAD_S = 0.15
 #: Of the walk itself, the calibration keeps this much.
-_KEPT_ROWS = int(10 * RATE_HZ)
+KEPT_ROWS = int(10 * RATE_HZ)
 _MOST_MISSING = 0.3
 _NOTABLE_OFFSET_M_S2 = 3.5
 
@@ -114,7 +114,7 @@ def solve_in_steps(rows: Floats, gyro_at_rest: dict[str, Floats]) -> Iterator[So
             }
         )
     legs = [mounting.source for mounting in segments.values() if mounting.source != "trunk"]
-    walk = {source: packed(rows[-_KEPT_ROWS:, SLOTS[source]]) for source in legs}
+    walk = {source: packed(rows[-KEPT_ROWS:, SLOTS[source]]) for source in legs}
     calibration = Calibration.model_validate(
         {
             "seconds": round(len(rows) / RATE_HZ, 2),
@@ -149,6 +149,7 @@ def completed(calibration: Calibration, later: Solution) -> Calibration:
         notes=tuple(notes),
         mirrored=mirrored,
         walk=calibration.walk,
+        hip_walk=calibration.hip_walk,
     )
 
 
@@ -246,7 +247,7 @@ def _objection(rows: Floats, imus: dict[str, Floats], calibration: Calibration) 
     stride_s, strength = max(map(rhythm, swings), key=lambda found: found[1])
     if strength < _LEAST_RHYTHM:
         return "the movement has no steady rhythm"
-    if stride_s < _RUNNING_STRIDE_S:
+    if stride_s < RUNNING_STRIDE_S:
         return f"a stride takes {stride_s:.2f} s, which is running"
     thighs = [mounting for name, mounting in calibration.segments.items() if name.startswith("thigh")]
     rates = [unit(np.nan_to_num(rows[:, SLOTS[thigh.source]][:, 3:]) @ thigh.rotation[1]) for thigh in thighs]

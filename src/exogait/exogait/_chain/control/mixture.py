@@ -1,11 +1,13 @@
-"""How much of each mode's curve to give, from the modes' probabilities."""
+"""How much of each mode's curve to give, from the modes' probabilities. In doubt, it is the level curve."""
 
 from math import exp
 
-from exogait._core.signals import WALKING_MODES
+from exogait._core.signals import WALKING_MODES, between, walking_share
 
-#: This much of each probability is left out, so that a mode that is all but certain has its own curve.
-_SLIGHT = 0.05
+#: A ramp's or the stairs' curve comes in once its mode has this share of the chance of walking.
+_WEAK = 0.3
+#: From this share it is given alone.
+_STRONG = 0.9
 
 #: By walking mode; they sum to 1.
 Shares = dict[str, float]
@@ -23,21 +25,27 @@ class Mixture:
         if (mode, probabilities) == self._settled:
             return self._shares
         self._settled = None
-        wanted = {
-            name: p - _SLIGHT
-            for name, p in zip(WALKING_MODES, probabilities[1:], strict=False)
-            if p > _SLIGHT
-        }
-        if mode not in wanted:
-            wanted = {mode: 1.0} if mode else {}
+        wanted = _wanted(mode, probabilities) if mode else {}
         if len(wanted) < 2 and (not wanted or wanted.keys() >= self._shares.keys()):
             self._shares, self._settled = dict.fromkeys(wanted, 1.0), (mode, probabilities)
             return self._shares
         kept = exp(-3 * dt_s / self._blend_s) if self._shares else 0.0
         shares = {name: kept * share for name, share in self._shares.items() if share > 1e-3}
-        total = sum(wanted.values())
-        for name, weight in wanted.items():
-            shares[name] = shares.get(name, 0.0) + (1 - kept) * weight / total
+        for name, share in wanted.items():
+            shares[name] = shares.get(name, 0.0) + (1 - kept) * share
         total = sum(shares.values())
         self._shares = {name: share / total for name, share in shares.items()}
         return self._shares
+
+
+def _wanted(mode: str, probabilities: tuple[float, ...]) -> Shares:
+    if not (walking := walking_share(probabilities)):
+        return {mode: 1.0}
+    level, *terrains = WALKING_MODES
+    shares = {
+        name: between(chance / walking, _WEAK, _STRONG)
+        for name, chance in zip(terrains, probabilities[2:], strict=False)
+        if chance > _WEAK * walking
+    }
+    rest = 1.0 - sum(shares.values())
+    return shares | {level: rest} if rest > 0.0 else shares

@@ -10,11 +10,13 @@ from exogait._chain.estimators.base.card import CARD_FILE, MODE_FILE, PHASE_FILE
 from exogait._chain.estimators.base.contract import PhaseRegressor
 from exogait._chain.estimators.base.network import Network, Networks
 from exogait._chain.estimators.confidence import LEAST_WALKING
-from exogait._chain.estimators.mode_filter import ModeFilter, is_settled
+from exogait._chain.estimators.lasting_lean import LastingLean
+from exogait._chain.estimators.mode_filter import EVEN_ODDS, ModeFilter, is_settled
 from exogait._chain.estimators.phase_tracker import PhaseTracker
 from exogait._chain.estimators.terrain import TERRAIN_SIZE, Terrain, TerrainWindow
-from exogait._chain.features.cnn_window import CnnWindow, is_held
+from exogait._chain.features.cnn_window import LEVEL_WALK, CnnWindow, is_held
 from exogait._chain.features.contract import Window
+from exogait._chain.features.level_window import LevelWindow, has_trunk
 from exogait._core.config import Config
 from exogait._core.errors import ExogaitError
 from exogait._core.signals import (
@@ -62,8 +64,14 @@ class CnnOptions(Config):
     phase_smoothing_s: float = Field(default=0.05, gt=0, le=1)
     #: Whether the strides' measured rise and the calibration walk have a say; see `terrain`.
     terrain: bool = False
+    #: Whether the hip angles are departures from the wearer's level walk; see `level_window`.
+    level_walk: bool = False
     #: The networks run no more often than this. In between, the mode stands and the phase moves on.
     period_s: float = Field(default=0.0, ge=0, le=0.1)
+
+    def inputs(self, sensors: tuple[str, ...]) -> tuple[str, ...]:
+        """Those of the networks, given the card's sensors."""
+        return (*sensors, LEVEL_WALK) if self.level_walk else sensors
 
     def rows(self, window: Floats32) -> Floats32:
         return window[:-TERRAIN_SIZE] if self.terrain else window
@@ -84,10 +92,9 @@ class Cnn:
         )
 
     def window(self) -> Window:
-        inputs, period_s = self._card.sensors, self._options.period_s
-        if self._options.terrain:
-            return TerrainWindow(inputs, self.inputs, self._networks[MODE_FILE], period_s)
-        return CnnWindow(inputs, self.inputs, period_s)
+        inputs, period_s = self._options.inputs(self._card.sensors), self._options.period_s
+        rows = (LevelWindow if self._options.level_walk else CnnWindow)(inputs, self.inputs, period_s)
+        return TerrainWindow(rows, self._networks[MODE_FILE]) if self._options.terrain else rows
 
     def classifier(self) -> "CnnClassifier":
         return CnnClassifier(self._networks[MODE_FILE], self._options)
@@ -103,7 +110,7 @@ class CnnClassifier:
 
     def reset(self) -> None:
         self._filter = ModeFilter(self._options.smoothing_s, self._options.slope_smoothing_s)
-        self._estimate = ModeEstimate()
+        self._estimate, self._lean = ModeEstimate(), LastingLean()
         #: While the mode is in no doubt, a model with a period skips every other window.
         self._skips_next = False
 
@@ -116,23 +123,29 @@ class CnnClassifier:
             return self._estimate
         outputs = self._network(options.rows(window))[0][0].tolist() if len(window) else [nan]
         if isfinite(sum(outputs)):
+            encoders_alone = options.level_walk and not has_trunk(options.rows(window))
             terrain = Terrain.read(window) if options.terrain else None
-            self._estimate = self._decide(features.context.time, outputs, terrain)
+            self._estimate = self._decide(features.context.time, outputs, terrain, encoders_alone)
         else:
             self.reset()
         return self._estimate
 
-    def _decide(self, time: float, outputs: list[float], terrain: Terrain | None) -> ModeEstimate:
+    def _decide(
+        self, time: float, outputs: list[float], terrain: Terrain | None, encoders_alone: bool
+    ) -> ModeEstimate:
         """From the network's log-odds and slope."""
         *logits, slope_rad = outputs
         logits[_RAMP_ASCENT] -= self._options.ramp_doubt
+        if terrain and encoders_alone:
+            terrain = terrain._replace(leaning=self._lean.step(time, logits, terrain.leaning))
         if terrain:
             logits, slope_rad = terrain.weigh(logits), terrain.ground_slope(slope_rad)
         top = max(logits)
         odds = [exp(logit - top) for logit in logits]
         total = sum(odds)
         chances = [each / total for each in odds]
-        mode = self._filter.step(time, chances, slope_rad if self._options.slope else nan)
+        slope_rad = slope_rad if self._options.slope else nan
+        mode = self._filter.step(time, chances, slope_rad, terrain.ground_odds if terrain else EVEN_ODDS)
         self._skips_next = self._options.period_s > 0.0 and is_settled(mode.mode, chances)
         if terrain and mode.mode.startswith("stair"):
             return mode._replace(slope_rad=terrain.stairs_slope(mode.mode))

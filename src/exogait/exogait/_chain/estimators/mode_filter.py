@@ -1,6 +1,7 @@
 """Smoothing a classifier's probabilities into a steady mode."""
 
 from math import exp, nan
+from operator import mul
 
 from exogait._core.signals import MODES, ModeEstimate
 
@@ -9,6 +10,7 @@ _GROUND = slice(1, 4)
 #: A mode takes over once it is this much more probable than the present one.
 _MARGIN = 0.2
 _SETTLED = 0.98
+EVEN_ODDS = (1.0, 1.0, 1.0)
 
 
 def is_settled(mode: str, chances: list[float]) -> bool:
@@ -31,7 +33,10 @@ class ModeFilter:
         self._grounds = [0.0] * 3
         self._slope_sum = 0.0
 
-    def step(self, time: float, chances: list[float], slope_rad: float) -> ModeEstimate:
+    def step(
+        self, time: float, chances: list[float], slope_rad: float, ground_odds: tuple[float, ...] = EVEN_ODDS
+    ) -> ModeEstimate:
+        """`ground_odds` are factors on level ground and the ramps, from evidence that needs no smoothing."""
         if self._time is None:
             fast, slow = 1.0, 0.01
         else:
@@ -46,7 +51,9 @@ class ModeFilter:
 
         smoothed = self._chances.copy()
         on_ground, weight = sum(smoothed[_GROUND]), sum(self._grounds) + 1e-30
-        smoothed[_GROUND] = [on_ground * ground / weight for ground in self._grounds]
+        grounds = list(map(mul, self._grounds, ground_odds))
+        share = on_ground / (sum(grounds) + 1e-30)
+        smoothed[_GROUND] = [share * ground for ground in grounds]
         best = max(smoothed)
         if best > smoothed[self._mode] + _MARGIN:
             self._mode = smoothed.index(best)

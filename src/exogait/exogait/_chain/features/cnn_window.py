@@ -28,6 +28,9 @@ RATE_HZ = 50.0
 ROWS = 128
 IMU_CHANNELS = 7
 HIP_CHANNELS = 2
+#: An input that is no sensor. Its channels are zero here; `level_window` fills them.
+LEVEL_WALK = "level_walk"
+_CHANNELS = {LEVEL_WALK: 5, **dict.fromkeys(PLACEMENTS, IMU_CHANNELS)}
 
 UPRIGHT = np.array([0.0, 0.0, GRAVITY, 0.0, 0.0, 0.0])
 IMU_SCALE = np.repeat([1 / 6.0, 1 / 2.0], 3)
@@ -48,7 +51,7 @@ def is_held(window: Floats32) -> bool:
 
 
 def channel_count(inputs: Sequence[str]) -> int:
-    return sum(IMU_CHANNELS if name in PLACEMENTS else HIP_CHANNELS for name in inputs)
+    return sum(_CHANNELS.get(name, HIP_CHANNELS) for name in inputs)
 
 
 class ChannelMap:
@@ -92,21 +95,6 @@ class ChannelMap:
         return channels if whole else np.where(~known @ self._reads > 0, 0.0, channels)
 
 
-def walk_windows(inputs: Sequence[str], sensors: Sensors, calibration: Calibration) -> list[Floats32]:
-    """Windows spread over the calibration's own walk; none if it has not kept enough of one."""
-    walk = calibration.walk_values()
-    channels = ChannelMap(inputs, sensors, calibration)(walk)
-    if len(walk) < _LEAST_WALK_S * WALK_RATE_HZ or not channels.any():
-        return []
-    # Each row is a mean over two intervals. Its halves lean the way that its neighbours do.
-    lean = np.gradient(channels, axis=0) / 4
-    rows = np.stack([channels - lean, channels + lean], axis=1).reshape(2 * len(walk), -1).astype(np.float32)
-    return [
-        rows[start : start + ROWS].ravel()
-        for start in np.linspace(0, len(rows) - ROWS, _WALK_WINDOWS, dtype=int)
-    ]
-
-
 class CnnWindow:
     """Keeps the raw samples too, so that a better calibration applies to the whole window at once.
 
@@ -145,6 +133,18 @@ class CnnWindow:
         integral *= edges[:, None]
         integral += self._intercepts.take(steps, axis=0)
         return (integral[1:] - integral[:-1]).astype(np.float32).ravel()
+
+    def on_the_walk(self, calibration: Calibration) -> list[Floats32]:
+        """Windows spread over the calibration's own walk; none if it has not kept enough of one."""
+        walk = calibration.walk_values(of_hips=LEVEL_WALK in self._inputs)
+        channels = ChannelMap(self._inputs, self._sensors, calibration)(walk)
+        if len(walk) < _LEAST_WALK_S * WALK_RATE_HZ or not channels.any():
+            return []
+        # Each row is a mean over two intervals. Its halves lean the way that its neighbours do.
+        lean = np.gradient(channels, axis=0) / 4
+        rows = np.stack([channels - lean, channels + lean], axis=1).reshape(2 * len(walk), -1)
+        starts = np.linspace(0, len(rows) - ROWS, _WALK_WINDOWS, dtype=int)
+        return [rows[start : start + ROWS].astype(np.float32).ravel() for start in starts]
 
     def _keep_waiting(self) -> None:
         times, rows, _ = zip(*self._waiting, strict=True)

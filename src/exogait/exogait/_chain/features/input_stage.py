@@ -16,14 +16,14 @@ from exogait._chain.sensing.health import Checked, SensorHealth
 from exogait._chain.sensing.time_guard import TimeGuard, Verdict
 from exogait._core.entry_points import PluginFailed
 from exogait._core.faults import Fault, describe, parse
-from exogait._core.signals import PLACEMENTS, SLOTS, Context, Features, Sample, Sensors, channel_names
+from exogait._core.signals import HIPS, PLACEMENTS, SLOTS, Context, Features, Sample, Sensors, channel_names
 
 _NO_CALIBRATION = Calibration(segments={})
 
 
 class InputStage:
     def __init__(self, estimator: Reader, sensors: Sensors, calibration: Calibration | None = None) -> None:
-        self.calibrator = OnlineCalibrator(sensors, calibration)
+        self.calibrator = OnlineCalibrator(sensors, calibration, estimator.inputs.issuperset(HIPS))
         self._inputs = estimator.inputs
         self._imus = [name for name in PLACEMENTS if name in sensors]
         self._read_imus = self._inputs.intersection(PLACEMENTS)

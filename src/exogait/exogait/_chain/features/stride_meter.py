@@ -13,6 +13,7 @@ from operator import add
 import numpy as np
 
 from exogait._chain.calibration.frames import Calibration, Mounting
+from exogait._chain.calibration.motion import RATE_HZ as WALK_RATE_HZ
 from exogait._core.signals import GRAVITY, SIDES, SLOTS, TIME_SLACK_S, Floats, Sample, Stride
 
 #: The readings of a faster rig are averaged over this long.
@@ -23,6 +24,8 @@ _LEVER_M = 0.22
 _NOTE_S = 0.015
 #: A mid-stance is the quietest run of this many stored readings, about 0.1 s.
 _STANCE_NOTES = 7
+#: A first stance that is less quiet than this, in (rad/s)², was joined too late to show its middle.
+_MOST_FIRST_UNREST = 3.0
 #: A forward turn must pass this to be a swing; a weak leg's swing still does.
 _LEAST_SWING_RAD = 0.15
 #: It must also pass this share of the recent swings, since the shank turns forward in stance on stairs.
@@ -105,7 +108,9 @@ class _Shank:
             return
         first = int(np.convolve(notes[:, 1].real, np.ones(_STANCE_NOTES), "valid").argmin())
         around = notes[first : first + _STANCE_NOTES]
-        time, _, velocity, position = around.mean(axis=0).tolist()
+        time, unrest, velocity, position = around.mean(axis=0).tolist()
+        if self._stance is None and unrest.real > _MOST_FIRST_UNREST:
+            return
         before, self._stance = self._stance, (time.real, velocity, position)
         if before is None or (seconds := time.real - before[0]) > LONGEST_STRIDE_S:
             return
@@ -159,3 +164,14 @@ def _ground_slope(time: float, strides: tuple[Stride, Stride]) -> float:
         if length_m > _SLOPE_MIN_LENGTH_M and time - known_at < _SLOPE_MAX_AGE_S and isfinite(slope_rad):
             total_rad, count = total_rad + slope_rad, count + 1
     return total_rad / count if count else nan
+
+
+def walk_slopes(calibration: Calibration) -> list[float]:
+    """Each value that `StrideMeter.slope_rad` takes along the calibration's own walk."""
+    meter = StrideMeter()
+    slopes: list[float] = []
+    for i, values in enumerate(calibration.walk_values()):
+        meter.step(Sample(i / WALK_RATE_HZ, values), calibration)
+        if isfinite(meter.slope_rad) and [meter.slope_rad] != slopes[-1:]:
+            slopes.append(meter.slope_rad)
+    return slopes

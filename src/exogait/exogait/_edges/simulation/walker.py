@@ -1,5 +1,7 @@
 """A simulated wearer with an IMU on each thigh and shank, and a switch under each heel.
 
+It can also wear hip encoders, which read its thighs; see `straps` for those of a powered exoskeleton.
+
 The same seed gives the same walk at every rate, and a longer recording begins with the shorter one.
 """
 
@@ -12,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exogait._core.errors import ExogaitError
-from exogait._core.signals import CHANNELS, FOOTSWITCHES, GRAVITY, SIDES, SLOTS, Floats, Sample
+from exogait._core.signals import CHANNELS, FOOTSWITCHES, GRAVITY, HIPS, SIDES, SLOTS, Floats, Sample
 from exogait._edges.recordings.base.recording import Recording
 from exogait._edges.simulation.gaits import (
     HARMONICS,
@@ -51,14 +53,16 @@ def simulate(
     seed: int = 0,
     script: Script = DEMO,
     random_mounting: bool = False,
+    with_hips: bool = False,
 ) -> Recording:
     """The first seconds of the walk, with its `true_*` columns."""
     if not 0 < seconds < inf:
         raise ExogaitError(f"cannot simulate {seconds} seconds")
-    whole = Recording.joined(list(islice(_Walker(rate_hz, seed, script, random_mounting), ceil(seconds))))
+    walker = _Walker(rate_hz, seed, script, random_mounting, with_hips)
+    whole = Recording.joined(list(islice(walker, ceil(seconds))))
     rows = max(1, round(seconds * rate_hz))
     truth = {name: column[:rows] for name, column in whole.truth.items()}
-    return Recording(SENSORS, whole.time[:rows], whole.values[:rows], truth)
+    return Recording(whole.sensors, whole.time[:rows], whole.values[:rows], truth)
 
 
 def pieces(rate_hz: float = 100.0, seed: int = 0, script: Script = DEMO) -> Iterator[Recording]:
@@ -74,7 +78,10 @@ def stream(rate_hz: float = 100.0, seed: int = 0, script: Script = DEMO) -> Iter
 class _Walker(Iterator[Recording]):
     """Yields the walk a second at a time. IMUs lie in their segments' frames unless mounted at random."""
 
-    def __init__(self, rate_hz: float, seed: int, script: Script, random_mounting: bool) -> None:
+    def __init__(
+        self, rate_hz: float, seed: int, script: Script, random_mounting: bool, with_hips: bool = False
+    ) -> None:
+        self._sensors = SENSORS.union(HIPS if with_hips else ())
         self._gaits = load_gaits()
         _check(rate_hz, seed, script, ["stand", *self._gaits.modes])
         self._rate_hz = rate_hz
@@ -108,12 +115,14 @@ class _Walker(Iterator[Recording]):
             for segment, imu in zip(SEGMENTS, np.hsplit(leg + self._bias[i], len(SEGMENTS)), strict=True):
                 name = f"{segment}_{side}"
                 values[:, SLOTS[name]] = imu @ np.kron(np.eye(2), self._mountings[name])
+            if HIPS[i] in self._sensors:
+                values[:, SLOTS[HIPS[i]].start] = self._thigh_angle(shares, leg_phase, knots[:, i, :-1])
             sensed_phase = (leg_phase + _SWITCH_JITTER * self._noise.normal(size=len(time))) % 1.0
             values[:, SLOTS[f"footswitch_{side}"].start] = (sensed_phase < self._gaits.stance) | (
                 walking < 0.5
             )
             truth[f"true_phase_{side}"] = np.where(mode == "stand", nan, leg_phase)
-        return Recording(SENSORS, time, values, truth)
+        return Recording(self._sensors, time, values, truth)
 
     def _draw_knot(self) -> Floats:
         """For each leg, a deviation of every coefficient; the last row moves the cadence."""
@@ -156,6 +165,20 @@ class _Walker(Iterator[Recording]):
                 swing = np.einsum("st,stc->sc", terms[:, 1:], series[:, 1:])
                 leg += share[:, None] * (series[:, 0] + bout.speed**exponents * swing)
         return leg
+
+    def _thigh_angle(self, shares: dict[Bout, Floats], phase: Floats, deviations: Floats) -> Floats:
+        """The integral of the thigh's forward rate, about the lean that its mean acceleration shows."""
+        cosines, sines = np.hsplit(fourier_terms(phase)[:, 1:], 2)
+        integrals = np.hstack([sines, -cosines]) / np.tile(2 * np.pi * np.arange(1, HARMONICS + 1), 2)
+        angle = np.zeros(len(phase))
+        for bout, share in shares.items():
+            if bout.mode != "stand":
+                gait = self._gaits.modes[bout.mode]
+                rates = (np.array(gait.mean) + _SPREAD_SHARE * np.array(gait.spread) * deviations)[:, 1:, 4]
+                size = bout.speed ** (self._gaits.gyro_exponent - 1) / gait.stride_rate_hz
+                lean = np.arctan2(gait.mean[0][0], gait.mean[0][2])
+                angle += share * (lean - size * (integrals * rates).sum(axis=1))
+        return angle
 
     def _slopes(self, mode: NDArray[np.str_]) -> Floats:
         slopes = {"stand": None} | {name: gait.slope_rad for name, gait in self._gaits.modes.items()}

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from exogait._chain.calibration.frames import Calibration
+from exogait._chain.calibration.level_walk import LevelWalkFinder
 from exogait._chain.calibration.motion import RATE_HZ
 from exogait._chain.calibration.solve import LEAST_WALK_S, SECOND_CHANCE_S, Solution, completed, solve
 from exogait._chain.calibration.stretch import BLOCK_ROWS, BLOCK_S, Stretch
 from exogait._chain.sensing.resample import resample
 from exogait._core.errors import ExogaitError
-from exogait._core.signals import CHANNELS, PLACEMENTS, SLOTS, Floats
+from exogait._core.signals import CHANNELS, HIPS, PLACEMENTS, SLOTS, Floats
 from exogait._core.stream_clock import JUMP_S
 from exogait._edges.recordings.base.recording import Recording
 
@@ -22,7 +23,19 @@ _RETRY_BLOCKS = 4
 
 def calibrate_walking(recording: Recording, seconds: float = WALK_S) -> Calibration:
     """Calibrate on the first `seconds` of walking, or on all of it where there is less."""
-    return next(walking_calibrations(recording, seconds))
+    if not recording.sensors.issuperset(HIPS):
+        return next(walking_calibrations(recording, seconds))
+    hips = LevelWalkFinder(seconds)
+    for block in _blocks(recording):
+        hips.add(block)
+    if not recording.sensors.isdisjoint(PLACEMENTS):
+        return next(walking_calibrations(recording, seconds)).model_copy(update={"hip_walk": hips.hip_walk})
+    if not hips.hip_walk:
+        raise ExogaitError(
+            "found no walking to calibrate on: the hips do not swing in turn in a steady rhythm; "
+            f"record about {WALK_S:.0f} s of walking on level ground"
+        )
+    return Calibration.model_validate({"segments": {}, "seconds": hips.seconds, "hip_walk": hips.hip_walk})
 
 
 def walking_calibrations(recording: Recording, seconds: float = WALK_S) -> Iterator[Calibration]:

@@ -6,7 +6,7 @@ from math import inf, isnan, nan
 import numpy as np
 from numpy.typing import NDArray
 
-from exogait._core.signals import MODES, SIDES, WALKING_MODES
+from exogait._core.signals import MODES, SIDES, WALKING_MODES, Floats
 from exogait._edges.recordings.base.recording import Columns
 from exogait._lab.evaluation.tally import Samples
 from exogait._lab.evaluation.truth import CONFIDENCE_EDGES, Mask, Truth
@@ -56,7 +56,7 @@ def mode_samples(truth: Truth, output: Columns) -> Samples:
         called = modes[truth.scored & (truth.modes == true)]
         for mode in MODES:
             yield f"confusion_pct/{true}/{mode}", 100.0 * (called == mode)
-    yield from _latencies(truth, modes)
+    yield from _latencies(truth, modes, output["phase_rate_left"])
 
 
 def _three_classes(truth: Truth, output: Columns) -> Mask:
@@ -78,14 +78,17 @@ def _honesty(output: Columns, modes: NDArray[np.str_], right: Mask, scored: Mask
         yield f"mode_right_pct/probability/{low:.2f}-{high:.2f}", 100.0 * right[band]
 
 
-def _latencies(truth: Truth, modes: NDArray[np.str_]) -> Samples:
+def _latencies(truth: Truth, modes: NDArray[np.str_], stride_rate_hz: Floats) -> Samples:
     ends = [time for time, _, _ in truth.changes[1:]] + [inf]
     for (time, before, after), end in zip(truth.changes, ends, strict=False):
         if time >= truth.time[truth.scored].min(initial=inf):
             latency_s = _latency_s(truth, modes == after, time, min(time + LATEST_S, end))
             if "stand" in (before, after) and "other" not in (before, after):
                 yield "mode_start_stop_latency_ms", np.array([1000 * latency_s])
+            rates_hz = stride_rate_hz[(np.abs(truth.time - time) < LATEST_S) & np.isfinite(stride_rate_hz)]
+            steps = 2 * latency_s * np.median(rates_hz) if len(rates_hz) else nan
             for part in ("", f"/change/{before}>{after}"):
+                yield f"mode_latency_steps{part}", np.array([steps])
                 yield f"mode_latency_ms{part}", np.array([1000 * latency_s])
                 yield f"mode_changes_missed_pct{part}", np.array([100.0 * isnan(latency_s)])
 

@@ -8,6 +8,7 @@ from exogait._chain.control.source import TorqueSource
 from exogait._core.signals import AHEAD_S, SIDES, WALKING_MODES, Floats, wrap_phase
 from exogait._edges.recordings.base.recording import Columns
 from exogait._lab.evaluation.tally import Samples
+from exogait._lab.evaluation.torque_measures import curve_nm
 from exogait._lab.evaluation.truth import CONFIDENCE_EDGES, Mask, Truth
 from exogait._lab.training.labels import near, phase_rate_hz, strides, true_phase
 
@@ -18,13 +19,8 @@ TRANSITION_MARGIN_S = 0.5
 #: A stride's pace is steady if it lasts as long as the one before, to within this share.
 STEADY_PACE = 0.1
 
-_CURVE_PHASES = np.linspace(0.0, 1.0, 201)
 
-
-def phase_samples(
-    truth: Truth, output: Columns, origin: str, source: TorqueSource, commanded: bool = False
-) -> Samples:
-    """With `commanded`, the torque after the supervisor is scored too."""
+def phase_samples(truth: Truth, output: Columns, origin: str, source: TorqueSource) -> Samples:
     for side in SIDES:
         true = true_phase(truth.recording, side)
         phase, ahead = (
@@ -44,10 +40,8 @@ def phase_samples(
             yield f"phase_rmse_pct/mode/{mode}", error[truth.modes == mode]
         yield from _by_confidence(error, output[f"confidence_{side}"])
         yield "heel_strike_mae_pct", _timing_errors(truth, phase, true)
-        wanted, given = (_torque_nm(truth, column, source) for column in (true, phase))
+        wanted, given = (curve_nm(truth, column, source) for column in (true, phase))
         yield "torque_rmse_nm", (np.nan_to_num(given) - wanted)[truth.scored]
-        if commanded:
-            yield "commanded_torque_rmse_nm", (output[f"torque_{side}"] - wanted)[truth.faded_in]
 
 
 def _errors(name: str, part: str, phase: Floats, true: Floats, scored: Mask) -> Samples:
@@ -106,13 +100,3 @@ def _timing_errors(truth: Truth, phase: Floats, true: Floats) -> Floats:
     nearest = np.searchsorted((events[1:] + events[:-1]) / 2, estimated)
     error = np.abs(estimated - events[nearest]) * phase_rate_hz(truth.time, true)[:-1][before][nearest]
     return 100 * error[error <= 0.5]  # beyond that, its own stride has no labelled start
-
-
-def _torque_nm(truth: Truth, phase: Floats, source: TorqueSource) -> Floats:
-    """As in Kang's paper, where an operator gave the mode: the true mode's curve at this phase."""
-    phase = truth.convert(phase, truth.origin, source.origin)
-    torque = np.full(len(phase), np.nan)
-    for mode in set(WALKING_MODES).intersection(truth.modes):
-        curve = [source.torque_nm(mode, float(at)) for at in _CURVE_PHASES]
-        torque[truth.modes == mode] = np.interp(phase[truth.modes == mode], _CURVE_PHASES, curve)
-    return torque

@@ -29,8 +29,10 @@ from exogait._lab.evaluation.angle_measures import angle_samples, baseline_outpu
 from exogait._lab.evaluation.mode_measures import mode_samples, slope_samples
 from exogait._lab.evaluation.phase_measures import phase_samples
 from exogait._lab.evaluation.tally import Samples, Tallies, tally
+from exogait._lab.evaluation.torque_measures import torque_samples
 from exogait._lab.evaluation.truth import Truth
 from exogait._lab.running.results import run_pipeline
+from exogait._lab.running.work import joint_velocities
 from exogait._lab.training.calibrations import wearer_calibration
 from exogait._lab.training.train import is_model_file
 from exogait._lab.training.trial import Trial
@@ -119,10 +121,12 @@ def _samples(trial: Trial, estimator: Estimator, calibration: Calibration | None
         yield from angle_samples(truth, output, joints)
         return
     has_mode = not isinstance(estimator, WithoutMode) and any(output["mode"])
-    yield from phase_samples(truth, output, estimator.origin, profile, commanded=has_mode)
+    yield from phase_samples(truth, output, estimator.origin, profile)
     yield from slope_samples(truth, output)
     if has_mode:
         yield from mode_samples(truth, output)
+        velocities = joint_velocities(recording, estimation.input.calibrator.calibration)
+        yield from torque_samples(truth, output, estimator.origin, profile, velocities)
     if isinstance(estimator, Plugin):
         failed = [Fault.ESTIMATOR_FAILED.text in faults for faults in output["fault"]]
         yield "estimator_failed_pct", 100.0 * np.array(failed)

@@ -52,4 +52,6 @@ def values_of(tallies: Tallies) -> dict[str, float]:
     }
     if recalls := [values[name] for name in _RECALLS if name in values]:
         values["mode_mean_recall_pct"] = sum(recalls) / len(recalls)
+    if power_w := values.get("assisting_power_w", 0.0) + values.get("resisting_power_w", 0.0):
+        values["resisting_work_pct"] = 100 * values["resisting_power_w"] / power_w
     return values

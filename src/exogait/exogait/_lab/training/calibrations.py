@@ -7,7 +7,7 @@ import numpy as np
 
 from exogait._chain.calibration.frames import Calibration
 from exogait._core.errors import ExogaitError
-from exogait._core.signals import PLACEMENTS, WALKING_MODES
+from exogait._core.signals import HIPS, PLACEMENTS, WALKING_MODES
 from exogait._edges.recordings.base.recording import Recording
 from exogait._lab.calibrating.walking import WALK_S, calibrate_walking
 from exogait._lab.training.labels import true_modes
@@ -22,7 +22,7 @@ _known: dict[bytes, Calibration | str] = {}
 
 
 def _calibration_or_refusal(recording: Recording) -> Calibration | str:
-    if recording.sensors.isdisjoint(PLACEMENTS):
+    if recording.sensors.isdisjoint(PLACEMENTS) and not recording.sensors.issuperset(HIPS):
         return Calibration(segments={})
     key = hashlib.sha256(recording.time.tobytes() + recording.values.tobytes()).digest()
     if key not in _known:

@@ -8,9 +8,11 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from exogait._core.errors import ExogaitError
+from exogait._edges.recordings.base.kinds import kind_of
 from exogait._edges.recordings.read import read_recording
 from exogait._lab.training.config import DatasetConfig, TrainingConfig
 from exogait._lab.training.labels import label
+from exogait._lab.training.marks import with_marked_modes
 from exogait._lab.training.trial import Trial, by_person
 
 SUFFIXES = (".csv", ".tsv", ".parquet", ".xlsx", ".bag", ".mcap", ".db3")
@@ -95,6 +97,8 @@ def _trial(path: Path, config: TrainingConfig) -> Trial:
     recording = read_recording(path)
     if not recording.rate_hz > 0:
         raise ExogaitError(f"{path} has no two rows between which time advances")
+    if kind_of(path) == "bag":
+        recording = with_marked_modes(recording, path)
     try:
         labelled, origin = label(recording, config)
     except ExogaitError as error:

@@ -8,10 +8,10 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation
 
 from exogait._chain.calibration.leg_frame import MEAN_ACC
-from exogait._chain.features.cnn_window import HIP_SCALE, IMU_SCALE, RATE_HZ, UPRIGHT, channel_count
+from exogait._chain.features.cnn_window import IMU_SCALE, RATE_HZ, UPRIGHT, channel_count
 from exogait._core.signals import GRAVITY, HIPS, MIRROR, MODES, PLACEMENTS, Floats32
-from exogait._lab.training.cnn.bank import Rows
 from exogait._lab.training.cnn.crops import Crops
+from exogait._lab.training.cnn.encoders import encoder_channels
 from exogait._lab.training.cnn.timelines import LIMPING
 from exogait._lab.training.cnn.tracks import ON_THE_GROUND, PITCH
 
@@ -48,8 +48,13 @@ class Augmenter:
                 self._with_state(self._change_sensors(imus) * IMU_SCALE[:, None].astype(np.float32)), is_imu
             )
         if not is_imu.all():
-            hips = self._change_hips(signals[~is_imu, PITCH], strands.crop[~is_imu]) * HIP_SCALE
-            place(np.stack([hips, np.ones_like(hips)], axis=1), ~is_imu)
+            first = self._inputs.index(HIPS[0])
+            hips = np.zeros((2, len(window), 2, signals.shape[2]), np.float32)
+            where = strands.crop[~is_imu], strands.input[~is_imu] - first
+            hips[0][where], hips[1][where] = signals[~is_imu, PITCH], strands.present[~is_imu]
+            window[:, channel_count(self._inputs[:first]) :] = encoder_channels(
+                hips[0], hips[1], self._crops, self._inputs, self._strength, self._random
+            )
         return np.ascontiguousarray(window.transpose(0, 2, 1))
 
     def _normal(self, spread: float | Sequence[float], *shape: int) -> Floats32:
@@ -152,13 +157,3 @@ class Augmenter:
         channels[uncalibrated, :6] = 0
         channels[uncalibrated, 6] = -1 - np.linalg.norm(imus[uncalibrated, 3:], axis=1)
         return channels
-
-    def _change_hips(self, hips: Floats32, crop: Rows) -> Floats32:
-        """Encoders are zeroed differently on each wearer, and an impaired gait is often crouched."""
-        kind, count = self._crops.kind[crop], len(hips)
-        limping = np.isin(kind, LIMPING)[:, None]
-        offset = self._normal(0.06, len(self._crops.kind), 1)[crop] + self._normal(0.03, count, 1)
-        hips[kind == "spoilt"] = hips[kind == "spoilt", ::-1]
-        bend = self._normal(0.4, count, 1) * limping
-        noise = self._normal(0.001, count, 1) * self._normal(1.0, *hips.shape)
-        return hips + bend * hips**2 * 0.5 + offset * (1 + 2 * limping).astype(np.float32) + noise

@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import minimum_filter1d
 
-from exogait._core.signals import MODES, Floats, Floats32
+from exogait._core.signals import MODES, WALKING_MODES, Floats, Floats32
 from exogait._lab.training.cnn.tracks import GRID_HZ, UNKNOWN, Track
 
 Rows = NDArray[np.intp]
-#: Any recorded moment; one amid level walking; one amid level strides of known phase; an invented one.
-Pool = Literal["recorded", "level", "strides", "invented"]
+#: Any recorded moment; one of walking; one amid level walking; one amid level strides of known phase; an
+#: invented one.
+Pool = Literal["recorded", "walking", "level", "strides", "invented"]
 INVENTED = "invented"
 
 _STEP_ROWS = 50
@@ -97,6 +98,7 @@ class Bank:
         timed = np.isfinite(self.strides[self._moments]).any(axis=(1, 2))
         members: dict[Pool, NDArray[np.bool_]] = {
             "recorded": datasets != INVENTED,
+            "walking": np.isin(mode, [MODES.index(name) for name in WALKING_MODES]),
             "level": throughout(mode == _LEVEL),
             "strides": throughout((mode == _LEVEL) & timed),
             "invented": datasets == INVENTED,

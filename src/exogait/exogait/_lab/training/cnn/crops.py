@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exogait._chain.features.cnn_window import RATE_HZ, ROWS
+from exogait._chain.features.level_window import NOTE_S, USUAL_SWING_RAD
 from exogait._core.signals import AHEAD_S, HIPS, MODES, SIDES, Floats, Floats32
 from exogait._lab.training.cnn.bank import Bank, Rows
 from exogait._lab.training.cnn.model import OUTPUT_EVERY
-from exogait._lab.training.cnn.timelines import KINDS, LIMPING, OF_BOTH_LEGS, Kind, timeline
+from exogait._lab.training.cnn.timelines import KINDS, LIMPING, OF_BOTH_LEGS, STANDING, Kind, timeline
 from exogait._lab.training.cnn.tracks import AT_REST, GRID_HZ, ON_THE_GROUND, UNKNOWN, opposite
 
 OUTPUTS = 48
@@ -60,6 +61,8 @@ class Crops(NamedTuple):
     mode: NDArray[np.int64]
     mode_weight: Floats32
     slope_rad: Floats32
+    #: By crop: one of the track's `level_walks` at the crop's pace, then its `recent_centre`.
+    level_walk: Floats32
 
 
 class Cropper:
@@ -72,7 +75,7 @@ class Cropper:
         self._kinds: list[Kind] = [kind for kind in KINDS if kind in kinds and bank.offers(KINDS[kind][1])]
         self._kind_odds = np.cumsum([KINDS[kind][0] * min(strength, 1.0) for kind in self._kinds])
         self._sides = np.array(
-            [SIDES.index(name.split("_")[1]) if "_" in name else _TRUNK for name in inputs]
+            [SIDES.index(name.split("_")[1]) if name.endswith(SIDES) else _TRUNK for name in inputs]
         )
         self._opposites = np.array([inputs.index(opposite(name)) for name in inputs])
         self._on_legs = HIPS[0] not in inputs
@@ -133,7 +136,7 @@ class Cropper:
         rows, seen = bank.rows(track[:, None], now), bank.covers(track[:, None], now) & (now > 0.3)
         mode = np.where(seen & ~between[:, self._outputs], bank.mode[rows], UNKNOWN).astype(np.int64)
         mode = np.where(within[:, self._outputs], AT_REST, mode)
-        mode[within[:, self._outputs] & (kind == "stop")[:, None]] = MODES.index("stand")
+        mode[within[:, self._outputs] & np.isin(kind, STANDING)[:, None]] = MODES.index("stand")
         added = slope_rad[:, self._outputs]
         level = mode == MODES.index("level_walk")
         mode[level & (added != 0)] = ON_THE_GROUND
@@ -152,12 +155,33 @@ class Cropper:
             * (mode != UNKNOWN)
             * np.where(kind == "unsteady", 0.5, 1)[:, None].astype(np.float32),
             np.where(sure, bank.slope_rad[rows] + added, np.nan),
+            np.array(
+                [
+                    self._level_walk(*each, random)
+                    for each in zip(track, clocks[:, _TRUNK], order, kinds, strict=True)
+                ],
+                np.float32,
+            ),
         )
+
+    def _level_walk(
+        self, number: int, clock: Floats, order: Rows, kind: Kind, random: np.random.Generator
+    ) -> tuple[float, ...]:
+        """A wearer who has no level walk gets a usual one."""
+        track = self._bank.tracks[number]
+        if track.level_walks:
+            walk = np.array(track.level_walks[random.integers(len(track.level_walks))])
+        else:
+            walk = np.array([0.15, 0.15, USUAL_SWING_RAD, USUAL_SWING_RAD, _USUAL_STRIDE_S])
+        pace = (clock[-1] - clock[0]) / self._clock[-1] if kind in ("plain", "ramp", *LIMPING) else 1.0
+        notes = track.recent_centre or [(random.normal(0.15, 0.1), random.random())]
+        recent = notes[int(np.clip(clock[ROWS] / NOTE_S, 0, len(notes) - 1))]
+        return *walk[order], *walk[2 + order], walk[4] / pace, *recent
 
     def _worn(self, has: NDArray[np.bool_], random: np.random.Generator) -> NDArray[np.bool_]:
         """Any IMUs may be missing, as long as one input is left."""
         if not self._on_legs:
-            return has & ((self._sides != _TRUNK) | (random.random((len(has), 1)) > 0.25))
+            return has & ((self._sides != _TRUNK) | (random.random((len(has), 1)) > 0.45))
         kept = random.random(has.shape) > 0.55 * (random.random((len(has), 1)) < 0.5)
         kept[np.arange(len(has)), np.argmax(has + random.random(has.shape), axis=1)] = True
         return has & kept

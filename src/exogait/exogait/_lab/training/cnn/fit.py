@@ -1,6 +1,7 @@
 """The loss and the training loop."""
 
 import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from exogait._core.signals import MODES, Floats32
 from exogait._lab.training.cnn.batches import Batches
 from exogait._lab.training.cnn.crops import Crops
 from exogait._lab.training.cnn.model import SLOPE_UNIT_RAD, GaitNet, Outputs
+from exogait._lab.training.cnn.muon import Muon
 from exogait._lab.training.cnn.tracks import LABELS
 from exogait._lab.training.recipe import Progress
 
@@ -39,12 +41,9 @@ def fit(
     schedule: Schedule,
     checkpoint: Path,
     progress: Progress,
-    classifier: GaitNet | None = None,
+    more_loss: Callable[[np.random.Generator], Tensor] | None = None,
 ) -> None:
-    """Each step's batch follows from the seed and the step alone, so a resumed run ends the same.
-
-    Given a classifier, `net` takes the modes from it and learns the phase alone.
-    """
+    """Each step's batch follows from the seed and the step alone, so a resumed run ends the same."""
     matrices = [layer.weight for layer in (*net.layers, net.hidden) if isinstance(layer, torch.nn.Linear)]
     others = [weight for weight in net.parameters() if all(weight is not matrix for matrix in matrices)]
     # Some footswitches close late. An offset for each leg of each track takes that up, and keeps the network
@@ -53,9 +52,7 @@ def fit(
     offset_units = 0.1 * torch.tensor(schedule.offset_legs)[:, None]
     others.append(offsets.weight)
     optimisers = (
-        torch.optim.Muon(
-            matrices, weight_decay=schedule.weight_decay, adjust_lr_fn="match_rms_adamw", ns_steps=4
-        ),
+        Muon(matrices, schedule.weight_decay),
         torch.optim.AdamW(others, weight_decay=schedule.weight_decay, fused=True),
     )
     parts: tuple[torch.nn.Module | torch.optim.Optimizer, ...] = (net, offsets, *optimisers)
@@ -66,18 +63,18 @@ def fit(
             part.load_state_dict(state)
     fast_bfloat16 = torch.cpu._is_avx512_bf16_supported()
     for step in range(first, schedule.steps):
-        window, crops = batches(np.random.default_rng([schedule.seed, step]))
+        random = np.random.default_rng([schedule.seed, step])
+        window, crops = batches(random)
         with torch.autocast("cpu", torch.bfloat16, enabled=fast_bfloat16):
-            crop = torch.from_numpy(window)
-            outputs = net(crop, classifier(crop).mode_logits if classifier else None)
+            outputs, loss = net(torch.from_numpy(window)), more_loss(random) if more_loss else 0.0
         net.zero_grad()
         offsets.zero_grad()
         offset = torch.zeros(1, 2, 1)
         if any(schedule.offset_legs):  # most switches are sound, so the typical one has none
             typical = offsets.weight[offset_units > 0].detach().median()
             offset = ((offsets.weight - typical) * offset_units)[crops.leg]
-        loss = _phase_loss(outputs, crops, offset) + _OFFSET_COST * offset.abs().mean()
-        (loss if classifier else loss + _mode_loss(outputs, crops)).backward()
+        loss += _phase_loss(outputs, crops, offset) + _OFFSET_COST * offset.abs().mean()
+        (_mode_loss(outputs, crops) + loss).backward()
         torch.nn.utils.clip_grad_norm_(net.parameters(), 1.0)
         share = min((step + 1) / _WARM_UP_STEPS, 1.0, 1.5 * (1 - step / schedule.steps))
         for optimiser in optimisers:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 from exogait._chain.features.cnn_window import RATE_HZ
-from exogait._core.signals import Floats32
+from exogait._core.signals import HIPS, Floats32
 from exogait._lab.training.cnn.crops import Crops
 from exogait._lab.training.cnn.planar import as_felt, in_the_world
 from exogait._lab.training.cnn.ramps import ramp_change
@@ -14,7 +14,8 @@ from exogait._lab.training.cnn.tracks import PITCH
 
 #: The spread of what is added to the pitch at the stride's first harmonic, by the kind of crop.
 _STYLE_RAD = {"impaired": 0.05, "unsteady": 0.025}
-_USUAL_STYLE_RAD = 0.008
+#: For other crops: of a segment, and of a hip, whose waveform also depends on the rig.
+_USUAL_STYLE_RAD, _HIP_STYLE_RAD = 0.008, 0.02
 _ORDERS = np.array([1, 2, 3], np.float32)[:, None]
 
 
@@ -35,7 +36,8 @@ def change_gait(
         width = random.uniform(0.03, 0.11) / (np.ptp(strands.turns[i]) / len(pace[i]))
         for column in (4, PITCH):
             signals[i, column] = gaussian_filter1d(signals[i, column], width)
-    spread = np.array([_STYLE_RAD.get(each, _USUAL_STYLE_RAD * strength) for each in kind], np.float32)
+    usual_rad = strength * (_HIP_STYLE_RAD if HIPS[0] in inputs else _USUAL_STYLE_RAD)
+    spread = np.array([_STYLE_RAD.get(each, usual_rad) for each in kind], np.float32)
     sizes = random.standard_normal((count, 3, 1), np.float32) * spread[:, None, None] / _ORDERS
     angles = 2 * np.pi * (_ORDERS * strands.turns[:, None] + random.random((count, 3, 1), np.float32))
     # In proportion to the movement, so that a leg at rest stays at rest.

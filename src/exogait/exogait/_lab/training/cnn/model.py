@@ -11,7 +11,7 @@ import torch
 from torch import Tensor, nn
 
 from exogait._chain.features.cnn_window import channel_count
-from exogait._core.signals import MODES, PLACEMENTS
+from exogait._core.signals import HIPS, MODES
 
 
 class Shape(NamedTuple):
@@ -97,7 +97,7 @@ class GaitNet(nn.Module):
 
 def _tap_basis(inputs: Sequence[str]) -> Tensor:
     """Shows the first layer a hip's latest angle and its steps, not four angles that are nearly equal."""
-    angles = [channel_count(inputs[:i]) for i, name in enumerate(inputs) if name not in PLACEMENTS]
+    angles = [channel_count(inputs[:i]) for i, name in enumerate(inputs) if name in HIPS]
     if not angles:
         return torch.empty(0)
     channels = channel_count(inputs)

@@ -112,6 +112,8 @@ def read_network(path: Path, inputs: Sequence[str]) -> GaitNet:
             stored["layers.0.weight"] @= torch.linalg.inv(net.tap_basis)
         for name, weight in net.named_parameters():
             weight.copy_(stored.get(name, torch.zeros(1)) if "head" in name else stored[name])
+        net.mode_head.weight[-1] /= SLOPE_UNIT_RAD
+        net.mode_head.bias[-1] /= SLOPE_UNIT_RAD
     except Exception as error:  # protobuf's, onnx's and torch's exceptions share no narrower base
         raise ExogaitError(f"{path} is not a network of a `cnn` model: {error}") from error
     return net
@@ -125,7 +127,7 @@ def mirror_matrix(inputs: Sequence[str]) -> Floats32:
     """A row of the window times this is the same moment seen in a mirror."""
     matrix = np.zeros((channel_count(inputs),) * 2, np.float32)
     for i, name in enumerate(inputs):
-        signs = [*MIRROR, 1.0] if name in PLACEMENTS else [1.0, 1.0]
+        signs = [*MIRROR, 1.0] if name in PLACEMENTS else [1.0] * channel_count([name])
         own, other = (
             channel_count(inputs[:j]) + np.arange(len(signs)) for j in (i, inputs.index(opposite(name)))
         )

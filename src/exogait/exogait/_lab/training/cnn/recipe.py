@@ -31,6 +31,7 @@ _STEPS_FOR_EACH_INVENTION = 10
 #: For data whose ramps run down to the gentlest, which are told from level ground only slowly and barely.
 _GRADED_RAMPS = {"slope": True, "slope_smoothing_s": 1.0, "terrain": True}
 _OPTIONS = CnnOptions(period_s=0.033)
+_HIP_OPTIONS = CnnOptions(period_s=0.033, level_walk=True, terrain=True)
 
 log = logging.getLogger(__name__)
 
@@ -40,7 +41,7 @@ def train(job: Job[CnnSettings]) -> Card:
         return adapt(job, job.start)
     settings = job.settings
     on_legs = any(not trial.recording.sensors.isdisjoint(LEG_IMUS) for trial in job.trials)
-    inputs = (
+    sensors: tuple[str, ...] = (
         LEG_IMUS if settings.inputs == "leg-imus" or (settings.inputs == "auto" and on_legs) else HIP_INPUTS
     )
     origin = _ORIGINS.get(settings.inputs, job.trials[0].origin)
@@ -51,9 +52,11 @@ def train(job: Job[CnnSettings]) -> Card:
         log.warning(
             "settings.cnn.datasets names `%s`, which is not trained on; %s", name, nearest(name, given)
         )
+    options = _HIP_OPTIONS if sensors == HIP_INPUTS else _OPTIONS
+    inputs = options.inputs(sensors)
     tracks = make_tracks(job.trials, inputs, origin, settings.datasets)
-    card = _new_card(job, inputs, origin, tracks)
-    steps = settings.steps or _STEPS[inputs]
+    card = _new_card(job, sensors, origin, tracks, options)
+    steps = settings.steps or _STEPS[sensors]
     tracks += invented_tracks(inputs, steps // _STEPS_FOR_EACH_INVENTION, job.seed)
     bank = Bank(tracks, inputs, {name: use.weight for name, use in settings.datasets.items()})
     if settings.synthetic_ramps and not bank.offers("strides"):
@@ -61,7 +64,8 @@ def train(job: Job[CnnSettings]) -> Card:
     net = GaitNet(inputs, {*card.modes, "stand", "other"}, Shape())
     offset_legs = tuple(track.has_footswitch for track in tracks for _ in SIDES)
     schedule = Schedule(steps, settings.learning_rate, settings.weight_decay, job.seed, offset_legs)
-    kinds = [kind for kind in KINDS if kind != "ramp" or settings.synthetic_ramps]
+    optional = {"ramp": settings.synthetic_ramps, "run": sensors == HIP_INPUTS}
+    kinds = [kind for kind in KINDS if optional.get(kind, True)]
     fit(
         net,
         make_batches(bank, inputs, settings.augmentation, kinds),
@@ -75,7 +79,11 @@ def train(job: Job[CnnSettings]) -> Card:
 
 
 def _new_card(
-    job: Job[CnnSettings], inputs: tuple[str, ...], origin: Origin, tracks: Sequence[Track]
+    job: Job[CnnSettings],
+    inputs: tuple[str, ...],
+    origin: Origin,
+    tracks: Sequence[Track],
+    options: CnnOptions,
 ) -> Card:
     on_legs, synthetic = inputs == LEG_IMUS, job.settings.synthetic_ramps
     recorded = [mode for i, mode in enumerate(MODES) if any(i in track.mode for track in tracks)]
@@ -96,7 +104,7 @@ def _new_card(
         rate_hz=RATE_HZ,
         modes=tuple(mode for mode in MODES if mode in recorded + made_up),
         origin=origin,
-        settings=_OPTIONS.model_dump() | (_GRADED_RAMPS if sloping and on_legs else {}),
+        settings=options.model_dump() | (_GRADED_RAMPS if sloping and on_legs else {}),
         training_data=(source,) * synthetic,
     )
 

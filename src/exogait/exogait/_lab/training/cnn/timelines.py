@@ -16,12 +16,14 @@ Kind = Literal[
     "impaired",
     "ramp",
     "invented",
+    "start",
     "stop",
     "freeze",
     "backward",
     "dance",
     "hop",
     "one_leg",
+    "run",
 ]
 #: The share of the crops that each kind has at full strength, and where it is drawn from. The rest are plain.
 KINDS: dict[Kind, tuple[float, Pool]] = {
@@ -30,19 +32,25 @@ KINDS: dict[Kind, tuple[float, Pool]] = {
     "impaired": (0.11, "level"),
     "ramp": (0.10, "strides"),
     "invented": (0.06, "invented"),
+    "start": (0.04, "walking"),
     "stop": (0.01, "level"),
     "freeze": (0.02, "level"),
     "backward": (0.025, "level"),
     "dance": (0.025, "level"),
     "hop": (0.008, "level"),
     "one_leg": (0.012, "level"),
+    "run": (0.03, "level"),
 }
 #: These interrupt a walk.
 _EPISODES: tuple[Kind, ...] = ("stop", "freeze", "backward", "dance", "hop", "one_leg")
 #: These look like walking from one leg alone.
 OF_BOTH_LEGS: tuple[Kind, ...] = ("hop", "one_leg")
+#: In these, the wearer stands while not walking.
+STANDING: tuple[Kind, ...] = ("start", "stop")
 LIMPING: tuple[Kind, ...] = ("unsteady", "impaired")
 _LONGEST_STRIDE_S = 2.9
+#: Hip angles at such a cadence are running, whatever their shape.
+_RUNNING_STRIDES_S = (0.55, 0.79)
 #: How long after it has fully begun an episode must show.
 _NOTICED_S = 0.3
 
@@ -75,8 +83,16 @@ def timeline(
         start = random.uniform(0, 1.4 * time[middle]) if random.random() < 0.55 else -9.0
         ends = kind in ("stop", "freeze", "backward") and random.random() < 0.5
         inside_s = np.minimum(time - start, max(start, 0) + random.uniform(2, 5) - time if ends else np.inf)
+    if kind == "run":
+        pace *= stride_s / random.uniform(*_RUNNING_STRIDES_S) / pace.mean()
+        inside_s = time + 9.0
+    elif kind == "start":
+        inside_s = random.uniform(0.5, 1.4) * time[middle] - time
     share = np.clip(inside_s / onset_s, 0, 1)
-    if kind == "stop":
+    if kind == "start":  # from standing, as on a short flight of stairs
+        pace *= 1 - share
+        reach *= 1 - share**2 * (3 - 2 * share) * random.uniform(0.8, 1.0)
+    elif kind == "stop":
         pace *= 1 - share
     elif kind == "freeze":  # quick small steps, or knees that tremble
         pace *= 1 + share * random.uniform(0.2, 3.0)
@@ -100,5 +116,5 @@ def timeline(
         * np.sin(turn * clocks[:2] + random.uniform(0, 7, (2, 1)))
     )
     clocks[:2] += (1.0 if limping else 0.15 * strength) * (random.normal(0, 0.04, (2, 1)) * stride_s + uneven)
-    within = inside_s > onset_s + (0.1 if kind == "stop" else _NOTICED_S)
+    within = inside_s > onset_s + (0.1 if kind in STANDING else _NOTICED_S)
     return Timeline(clocks, reach, within, (inside_s > -0.2) & ~within)

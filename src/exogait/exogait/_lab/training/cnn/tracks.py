@@ -1,11 +1,15 @@
 """Trials made ready for cropping: signals on one grid, the calibrations to choose from, and labels."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from exogait._chain.calibration.level_walk import find_level_walk
+from exogait._chain.calibration.motion import RATE_HZ as WALK_RATE_HZ
+from exogait._chain.features.cnn_window import LEVEL_WALK
+from exogait._chain.features.level_window import NOTE_S, RecentCentre
 from exogait._chain.sensing.resample import interval_means, running_integral
 from exogait._core.errors import ExogaitError
 from exogait._core.signals import (
@@ -29,6 +33,7 @@ from exogait._lab.training.labels import (
     peaks,
     phase_between,
     phase_rate_hz,
+    runs,
     true_modes,
     true_phase,
 )
@@ -71,6 +76,10 @@ class Track:
     slope_rad: Floats32
     phase_weight: float = 1.0
     has_footswitch: bool = False
+    #: The level walks that the wearer might have calibrated on: the hips' centres and swings, and the stride.
+    level_walks: list[tuple[float, ...]] = field(default_factory=list)
+    #: At each of a `RecentCentre`'s notes, its centre and its fullness.
+    recent_centre: list[tuple[float, float]] = field(default_factory=list)
 
 
 def make_tracks(
@@ -88,10 +97,12 @@ def make_tracks(
             if use.aligned
             else find_mountings(recordings, list(map(mode_labels, recordings)))
         )
-        for trial, mountings in zip(own, found, strict=True):
-            track = _track(trial, inputs, origin, mountings, use)
-            if track.signals.keys() - {"trunk"}:
-                tracks.append(track)
+        made = [_track(trial, inputs, origin, each, use) for trial, each in zip(own, found, strict=True)]
+        made = [track for track in made if track.signals.keys() - {"trunk"}]
+        if LEVEL_WALK in inputs:
+            walks = [walk for track in made for walk in _level_walks(track)]
+            made = [replace(track, level_walks=walks, recent_centre=_recent_centre(track)) for track in made]
+        tracks += made
     if not tracks:
         raise ExogaitError("no wearer's IMUs could be calibrated; `exogait calibrate` on a trial says why")
     if not any(np.isfinite(track.strides).any() for track in tracks):
@@ -102,7 +113,7 @@ def make_tracks(
 def opposite(name: str) -> str:
     """The same sensor on the other side. The trunk is its own."""
     segment, _, side = name.partition("_")
-    return f"{segment}_{SIDES[1 - SIDES.index(side)]}" if side else name
+    return f"{segment}_{SIDES[1 - SIDES.index(side)]}" if side in SIDES else name
 
 
 def mode_labels(recording: Recording) -> NDArray[np.str_]:
@@ -155,6 +166,30 @@ def _track(
         _DERIVED_PHASE_WEIGHT if derived else 1.0,
         not derived and not recording.sensors.isdisjoint(FOOTSWITCHES),
     )
+
+
+def _both_hips(track: Track) -> Floats:
+    """A hip that the track lacks is the other one, half a usual stride later."""
+    angles = [track.signals[hip][:, PITCH] for hip in HIPS if hip in track.signals]
+    return np.column_stack(angles if len(angles) == 2 else [angles[0], np.roll(angles[0], 55)]).astype(float)
+
+
+def _level_walks(track: Track) -> list[tuple[float, ...]]:
+    hips, every, length = _both_hips(track), round(GRID_HZ / WALK_RATE_HZ), round(10 * GRID_HZ)
+    found = [
+        find_level_walk(hips[first : min(first + length, stop) : every])
+        for start, stop in runs(track.mode == MODES.index("level_walk"))
+        for first in range(start, stop, length)
+    ]
+    return [(*walk.centre_rad, *walk.swing_rad, walk.stride_s) for walk in found if walk]
+
+
+def _recent_centre(track: Track) -> list[tuple[float, float]]:
+    recent, notes = RecentCentre(), []
+    for angles in _both_hips(track)[:: round(NOTE_S * GRID_HZ)].tolist():
+        recent.note(*angles)
+        notes.append((recent.centre_rad, recent.fullness))
+    return notes
 
 
 def _strides(time: Floats, phase: Floats) -> Floats:
