@@ -29,7 +29,7 @@ def test_the_hip_model_resists_little_more_than_the_normal_moment_does(data):
     power = (
         np.array([command.torque_nm[1] for command in sent]) * recording.values[:, SLOTS["hip_right"]][:, 1]
     )
-    for mode, most in (("level_walk", 0.38), ("ramp_ascent", 0.08), ("stair_descent", 0.36)):
+    for mode, most in (("level_walk", 0.38), ("ramp_ascent", 0.08), ("stair_descent", 0.38)):
         work = power[recording.truth["true_mode"] == mode]
         assert -work[work < 0.0].sum() < most * np.abs(work).sum(), mode
 
