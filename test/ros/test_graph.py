@@ -168,13 +168,17 @@ def test_a_node_that_falls_behind_skips_its_backlog_and_says_so(ros):
         return True
 
     ros.wait_until(lambda: send_one() and desired, "the first torque")
-    ros.children["torque_controller"].send_signal(signal.SIGSTOP)
-    os.waitpid(ros.children["torque_controller"].pid, os.WUNTRACED)
-    first = len(phases)
-    ros.wait_until(lambda: send_one() and len(phases) >= first + 200, "a backlog")
-    backlog = {one.stamp_ns for one in phases[first:]}
-    ros.children["torque_controller"].send_signal(signal.SIGCONT)
-    ros.wait_until(lambda: send_one() and "overload:torque_controller" in desired[-1].value[0].warnings)
+    for _ in range(8):  # DDS may hand a backlog over so slowly that the node keeps up with it
+        ros.children["torque_controller"].send_signal(signal.SIGSTOP)
+        os.waitpid(ros.children["torque_controller"].pid, os.WUNTRACED)
+        first = len(phases)
+        ros.wait_until(lambda first=first: send_one() and len(phases) >= first + 200, "a backlog")
+        backlog = {one.stamp_ns for one in phases[first:]}
+        ros.children["torque_controller"].send_signal(signal.SIGCONT)
+        ros.wait_until(lambda last=max(backlog): send_one() and desired[-1].stamp_ns > last, "new torque")
+        if "overload:torque_controller" in desired[-1].value[0].warnings:
+            break
+    assert "overload:torque_controller" in desired[-1].value[0].warnings
 
     assert sum(one.stamp_ns in backlog for one in desired) < len(backlog) / 4
     ros.wait_for_log("overload: dropped")
