@@ -175,7 +175,8 @@ def test_a_node_that_falls_behind_skips_its_backlog_and_says_so(ros):
         ros.wait_until(lambda first=first: send_one() and len(phases) >= first + 200, "a backlog")
         backlog = {one.stamp_ns for one in phases[first:]}
         ros.children["torque_controller"].send_signal(signal.SIGCONT)
-        ros.wait_until(lambda last=max(backlog): send_one() and desired[-1].stamp_ns > last, "new torque")
+        last = max(backlog)
+        ros.wait_until(lambda last=last: send_one() and desired[-1].stamp_ns > last, "new torque")
         if "overload:torque_controller" in desired[-1].value[0].warnings:
             break
     assert "overload:torque_controller" in desired[-1].value[0].warnings
