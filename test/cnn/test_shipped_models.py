@@ -131,10 +131,8 @@ def test_what_is_not_walking_gets_no_torque(data, trial, sensors):
     calibration = calibrate_walking(walk) if sensors == LEG_IMUS else None
     assert np.abs(assist(walk, calibration)["torque_left"]).max() > 2
     output, scored = assist(other, calibration), other.truth["true_mode"] == "other"
-    # A stream that begins in mid-skip shows the hips one swing of a leg, which can pass for a step.
-    unsure = (other.time < 0.7) & (sensors == HIPS and trial == "a13_skipping")
     torque_nm = np.maximum(np.abs(output["torque_left"]), np.abs(output["torque_right"]))
-    assert (torque_nm < np.where(unsure, 1.5, 0.3))[scored].all()
+    assert torque_nm[scored].max() < 0.3
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@
 The state is the first of these that holds. Only the last two get torque.
 
 1. `STILL`: the legs have stopped moving, whatever the estimator says.
-2. `STANDING`, `OTHER`, `NO_MODE`: the mode is not one of walking.
+2. `STANDING`, `OTHER`, `NO_MODE`: the mode is not one of walking, or the stream is too young to tell.
 3. `HOLD_OFF`: `other` has lately been likely. Dancing and freezing pass for walking now and then, so a
    hold-off timer fills while `other` is likely, and must run down in plain walking.
 4. `NO_PHASE`: neither leg has a phase.
@@ -28,6 +28,9 @@ _LONGEST_HOLD_OFF_S = 2.5
 _DEBOUNCE_S = 0.4
 #: Under this chance of walking, the wearer may be halting.
 _PLAIN_WALKING = 0.85
+#: One swing of a leg looks much the same in a skip and in a walk. So for this long after a stream begins,
+#: only plain walking counts.
+_FIRST_STEP_S = 0.7
 
 
 class Walking(Enum):
@@ -49,12 +52,13 @@ _AT_REST = {"stand": Walking.STANDING, "other": Walking.OTHER}
 
 class WalkingDetector:
     def __init__(self) -> None:
-        self._hold_off_s = 0.0
+        self._hold_off_s = self._age_s = 0.0
 
     def step(
         self, still: bool, mode: str, probabilities: tuple[float, ...], phase: PhaseEstimate, dt_s: float
     ) -> Walking:
         """`probabilities` are those of MODES. Without them, the mode is taken as certain."""
+        self._age_s += dt_s
         other = probabilities[_OTHER] if probabilities else 0.0
         if other > _LIKELY_OTHER:
             self._hold_off_s = min(self._hold_off_s + _FILL_RATE * other * dt_s, _LONGEST_HOLD_OFF_S)
@@ -68,4 +72,6 @@ class WalkingDetector:
             return Walking.HOLD_OFF
         if isnan(phase.legs[0].phase) and isnan(phase.legs[1].phase):
             return Walking.NO_PHASE
-        return Walking.HALTING if 0.0 < walking_share(probabilities) < _PLAIN_WALKING else Walking.WALKING
+        if 0.0 < walking_share(probabilities) < _PLAIN_WALKING:
+            return Walking.NO_MODE if self._age_s < _FIRST_STEP_S else Walking.HALTING
+        return Walking.WALKING
