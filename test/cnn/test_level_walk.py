@@ -202,7 +202,7 @@ def lead_after(mode, before, then, seconds, other_allowance=0.0, odd_walk=True):
         logits = [-9.0, 0.0, *[-9.0] * 5]
         logits[at] = before if time < 8 else then
         allowances = lean.step(
-            time, logits, Leaning(allowances=(0, 0, 0, 0, other_allowance)), odd_walk
+            time, logits, Leaning(allowances=(0, 0, 0, 0, other_allowance)), lambda: odd_walk
         ).allowances
     return then - allowances[at - 2]
 

@@ -137,8 +137,10 @@ class CnnClassifier:
         logits[_RAMP_ASCENT] -= self._options.ramp_doubt
         terrain, rows = Terrain.read(window) if self._options.terrain else None, self._options.rows(window)
         if terrain and self._options.level_walk and not has_trunk(rows):
-            odd_walk = not self._options.walk_shape or may_walk_oddly(rows)
-            terrain = terrain._replace(leaning=self._lean.step(time, logits, terrain.leaning, odd_walk))
+            leaning = self._lean.step(
+                time, logits, terrain.leaning, lambda: not self._options.walk_shape or may_walk_oddly(rows)
+            )
+            terrain = terrain._replace(leaning=leaning)
         if terrain:
             logits, slope_rad = terrain.weigh(logits), terrain.ground_slope(slope_rad)
         top = max(logits)

@@ -5,6 +5,7 @@ trunk IMU to tell them apart, a weak lean that has lasted is more likely one of 
 """
 
 from collections import deque
+from collections.abc import Callable
 from math import inf
 from typing import NamedTuple
 
@@ -48,16 +49,18 @@ class LastingLean:
         self._allowances = [0.0] * len(_RULES)
         self._due = -inf
 
-    def step(self, time: float, logits: list[float], leaning: Leaning, odd_walk: bool = True) -> Leaning:
+    def step(
+        self, time: float, logits: list[float], leaning: Leaning, may_be_odd: Callable[[], bool]
+    ) -> Leaning:
         """From the network's log-odds. Where the calibration calls for an allowance too, the larger holds.
 
-        A lean towards `other` is allowed for only if it may be an `odd_walk`.
+        A lean towards `other` is allowed for only if this may be an odd walk. That is slow to find out.
         """
         if time >= self._due and logits[_STAND] < max(logits):
             self._due = time + _NOTE_S
             self._allowances = [self._note(mode, logits[mode] - logits[_LEVEL]) for mode in _RULES]
         *climbs, other = self._allowances
-        pairs = zip((*climbs, other * odd_walk), leaning.allowances, strict=True)
+        pairs = zip((*climbs, other and other * may_be_odd()), leaning.allowances, strict=True)
         return leaning._replace(allowances=tuple(max(own, its) if its else own for own, its in pairs))
 
     def _note(self, mode: int, lead: float) -> float:

@@ -7,6 +7,7 @@ Until there is a level walk, the angles are as the encoders give them.
 
 from collections.abc import Sequence
 from math import inf, log
+from typing import NamedTuple
 
 from exogait._chain.calibration.frames import Calibration
 from exogait._chain.calibration.level_walk import LevelWalk, find_level_walk, hip_angles
@@ -32,30 +33,46 @@ USUAL_SWING_RAD, USUAL_STRIDE_S = 0.27, 1.1
 _COMMON_SCALE = 4.0
 #: On that scale, the firmly fitted rigs of the training data stay under this.
 _SOFT_FIT = 0.5
-#: Shorter strides than these are no odd walk.
-_BRISK_STRIDE_S = 0.83
+#: `cnn-hip` takes hip angles with shorter strides than this for running, whatever their shape.
+RUNNING_CADENCE_S = 0.83
 #: The autocorrelation from which one window's cadence is believed.
 _CLEAR_RHYTHM = 0.5
 
 
-def level_channels(
-    inputs: Sequence[str], walk: LevelWalk, confirmed: bool, recent: RecentGait
-) -> tuple[float, ...]:
-    """The channels of LEVEL_WALK and any WALK_SHAPE. They are all zero without a level walk.
+class LevelChannels(NamedTuple):
+    """The five channels of LEVEL_WALK, then the five of WALK_SHAPE. They are zero without a level walk."""
 
-    Marching in a stiff rig can have the shape of walking in a soft one. So the walk's shape is told only if
-    it is `confirmed`, that is, from a stored calibration.
+    known: float
+    walk_stride: float
+    walk_swing: float
+    recent_centre: float
+    recent_fullness: float
+    #: Whether the walk is a stored one, and if so its `common_wave`.
+    confirmed: float
+    common_cos: float
+    common_sin: float
+    recent_swing: float
+    recent_stride: float
+
+
+def level_channels(walk: LevelWalk, confirmed: bool, recent: RecentGait) -> LevelChannels:
+    """Marching in a stiff rig can have the shape of walking in a soft one. So the walk's shape is told only
+    if it is `confirmed`, that is, from a stored calibration.
     """
     swing = sum(walk.swing_rad) / 2 / USUAL_SWING_RAD
-    departure = (recent.centre_rad - sum(walk.centre_rad) / 2) / swing * HIP_SCALE if recent.fullness else 0.0
-    channels = 1.0, 3.0 * log(walk.stride_s / USUAL_STRIDE_S), 2.0 * log(swing), departure, recent.fullness
-    if WALK_SHAPE not in inputs:
-        return channels
-    shape = (1.0, *(_COMMON_SCALE * walk.common)) if confirmed else (0.0, 0.0, 0.0)
-    if not recent.swing_rad:
-        return *channels, *shape, 0.0, 0.0
-    wider = recent.swing_rad / USUAL_SWING_RAD / swing
-    return *channels, *shape, 3.0 * log(wider), 3.0 * log(recent.stride_s / USUAL_STRIDE_S)
+    departure = (recent.centre_rad - sum(walk.centre_rad) / 2) / swing * HIP_SCALE
+    return LevelChannels(
+        known=1.0,
+        walk_stride=3.0 * log(walk.stride_s / USUAL_STRIDE_S),
+        walk_swing=2.0 * log(swing),
+        recent_centre=departure if recent.fullness else 0.0,
+        recent_fullness=recent.fullness,
+        confirmed=float(confirmed),
+        common_cos=_COMMON_SCALE * walk.common[0] * confirmed,
+        common_sin=_COMMON_SCALE * walk.common[1] * confirmed,
+        recent_swing=3.0 * log(recent.swing_rad / USUAL_SWING_RAD / swing) if recent.swing_rad else 0.0,
+        recent_stride=3.0 * log(recent.stride_s / USUAL_STRIDE_S) if recent.swing_rad else 0.0,
+    )
 
 
 def normalised(angle: Floats32, walk: LevelWalk, side: int) -> Floats32:
@@ -71,12 +88,12 @@ def has_trunk(window: Floats32) -> bool:
 def may_walk_oddly(window: Floats32) -> bool:
     """Not where a stored walk shows that the rig fits firmly, nor at a running cadence."""
     rows = window.reshape(ROWS, -1)
-    confirmed, common = rows[-1, -5:-3]
-    if confirmed and common < _SOFT_FIT:
+    level = LevelChannels(*rows[-1, -len(LevelChannels._fields) :])
+    if level.confirmed and level.common_cos < _SOFT_FIT:
         return False
     left, right = rows[:: round(RATE_HZ / WALK_RATE_HZ), IMU_CHANNELS : IMU_CHANNELS + 4 : 2].T
     stride_s, strength = rhythm((left - right).astype(float))
-    return not (strength > _CLEAR_RHYTHM and stride_s < _BRISK_STRIDE_S)
+    return not (strength > _CLEAR_RHYTHM and stride_s < RUNNING_CADENCE_S)
 
 
 class LevelWindow(CnnWindow):
@@ -114,7 +131,8 @@ class LevelWindow(CnnWindow):
         for side, angle in enumerate(self._angles):
             present = rows[:, angle + 1]
             rows[:, angle] = normalised(rows[:, angle], walk, side) * present
-        rows[:, self._first :] = level_channels(self._inputs, walk, not calibration.hip_walk_assumed, recent)
+        level = level_channels(walk, not calibration.hip_walk_assumed, recent)
+        rows[:, self._first :] = level[: rows.shape[1] - self._first]
 
 
 def _level_walk(calibration: Calibration) -> LevelWalk | None:

@@ -15,6 +15,8 @@ _LEAST_STEP_RAD = 0.03
 _LEAST_NOTES = 12
 #: The latest notes that can be held back, so that the start of a ramp is not its own reference.
 _HELD_BACK = 15
+#: How far a sine travels in one period, in its own standard deviations.
+SINE_TRAVEL = 4 * sqrt(2)
 
 
 class RecentGait(NamedTuple):
@@ -47,6 +49,5 @@ class GaitNotes:
         if len(centres) >= _LEAST_NOTES:
             mean = fmean(differences)
             spread = sqrt(fmean([(each - mean) ** 2 for each in differences]))
-            # In a stride, a sine travels four times its amplitude.
-            stride_s = 4 * sqrt(2) * spread / fmean(steps) * NOTE_S
+            stride_s = SINE_TRAVEL * spread / fmean(steps) * NOTE_S
             self.recent = self.recent._replace(swing_rad=spread / 2, stride_s=stride_s)

@@ -10,7 +10,7 @@ from exogait._chain.calibration.level_walk import LEAST_SWING_RAD, LevelWalk, co
 from exogait._chain.calibration.solve import RUNNING_STRIDE_S
 from exogait._chain.features.cnn_window import HIP_SCALE, LEVEL_WALK, RATE_HZ, ROWS, WALK_SHAPE, channel_count
 from exogait._chain.features.level_window import level_channels, normalised
-from exogait._chain.features.recent_gait import RecentGait
+from exogait._chain.features.recent_gait import SINE_TRAVEL, RecentGait
 from exogait._core.signals import HIPS, MODES, WALKING_MODES, Floats, Floats32
 from exogait._lab.training.cnn.crops import Crops
 from exogait._lab.training.cnn.straps import strap_give, stride_turns, swing_wave, with_play
@@ -62,7 +62,8 @@ def encoder_channels(
     for i, (walk, recent) in enumerate(zip(rigs.level_walks(), rigs.recent(), strict=True)):
         if LEVEL_WALK in inputs and rigs.calibrated[i]:
             hips[i] = [normalised(hips[i, side], walk, side) for side in (0, 1)]
-            channels[i, 4:] = np.array(level_channels(inputs, walk, rigs.confirmed[i], recent))[:, None]
+            level = level_channels(walk, rigs.confirmed[i], recent)
+            channels[i, 4:] = np.array(level[: channels.shape[1] - 4])[:, None]
     channels[:, 0:4:2], channels[:, 1:4:2] = hips * present, present
     return channels
 
@@ -212,6 +213,5 @@ def _swing(hips: Floats) -> Floats:
 
 
 def _period_s(hips: Floats) -> Floats:
-    """As `recent_gait` finds it."""
     speed = np.abs(np.diff(hips[:, 0] - hips[:, 1])).mean(axis=1) * RATE_HZ
-    return np.clip(8 * np.sqrt(2) * _swing(hips) / (speed + 1e-6), 0.3, 4.0)
+    return np.clip(SINE_TRAVEL * 2 * _swing(hips) / (speed + 1e-6), 0.3, 4.0)

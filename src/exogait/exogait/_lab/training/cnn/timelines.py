@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exogait._chain.features.cnn_window import RATE_HZ
+from exogait._chain.features.level_window import RUNNING_CADENCE_S
 from exogait._core.signals import Floats
 from exogait._lab.training.cnn.bank import Pool
 
@@ -49,10 +50,9 @@ OF_BOTH_LEGS: tuple[Kind, ...] = ("hop", "one_leg")
 STANDING: tuple[Kind, ...] = ("start", "stop")
 LIMPING: tuple[Kind, ...] = ("unsteady", "impaired")
 _LONGEST_STRIDE_S = 2.9
-#: Hip angles at such a cadence are running, whatever their shape.
-_RUNNING_STRIDES_S = (0.6, 0.83)
-#: So where hips learn that, no walk is sped up to a stride that is shorter than this.
-BRISK_STRIDE_S = 0.88
+_RUNNING_STRIDES_S = (0.6, RUNNING_CADENCE_S)
+#: Where hips learn that those are running, no walk is sped up to a stride that is shorter than this.
+BRISK_STRIDE_S = RUNNING_CADENCE_S + 0.05
 #: How long after it has fully begun an episode must show.
 _NOTICED_S = 0.3
 
