@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table
 
 from exogait._cli.options import PATH
-from exogait._cli.training_options import shown_progress
+from exogait._cli.progress import shown_progress
 from exogait._core.errors import ExogaitError
 from exogait._core.text import nearest
 from exogait._lab.datasets.build import build

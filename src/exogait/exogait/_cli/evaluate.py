@@ -8,7 +8,8 @@ from pydantic import JsonValue
 
 from exogait._chain.control.registry import load_source
 from exogait._cli.options import PATH
-from exogait._cli.training_options import command_line, shown_progress, training_config, training_options
+from exogait._cli.progress import shown_progress
+from exogait._cli.training_options import command_line, training_config, training_options
 from exogait._core.errors import ExogaitError
 from exogait._core.files import whole_output
 from exogait._core.signals import SLOTS, Sensors
@@ -118,7 +119,7 @@ def command(
     config = training_config(config_file, **options)
     if output.exists() and not output.is_dir():
         raise ExogaitError(f"{output} is a file; the output is a folder")
-    rivals = contenders(
+    compared = contenders(
         config,
         systems if systems or trained else [config.system],
         [_labelled(text) for text in trained],
@@ -131,13 +132,13 @@ def command(
         condition_of = condition_finder(trials, config.conditions)
         if test_data:
             protocol, splits = "train and test", [Split("all", trials, load_trials(test_data, config))]
-        elif protocol == "k-fold" and not any(one.config or one.has_folds for one in rivals):
+        elif protocol == "k-fold" and not any(one.config or one.has_folds for one in compared):
             protocol, splits = "no training", [Split("all", (), trials)]
         else:
             splits = PROTOCOLS[protocol](trials, folds, condition_of)
         splits = scoring_only(splits, scored) if scored else splits
         records, notes = Evaluation(
-            rivals,
+            compared,
             splits,
             output,
             load_source(profile),

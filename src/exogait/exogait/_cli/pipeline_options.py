@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from exogait._cli.options import PATH, together
+from exogait._cli.options import PATH, name_and_value, together
 from exogait._cli.setting_options import flag, setting_options
 from exogait._core.errors import ExogaitError
 from exogait._core.text import quoted
@@ -47,10 +47,7 @@ def chosen_options(
 ) -> PipelineOptions:
     settings = {name: value for name, value in flags.items() if value is not None}
     spellings = {name: flag(name) for name in settings}
-    for pair in pairs:
-        name, sign, value = (part.strip() for part in pair.partition("="))
-        if not sign:
-            raise ExogaitError(f"--set takes NAME=VALUE, and not {quoted(pair)}")
+    for name, value in map(name_and_value, pairs):
         if name in settings:
             raise ExogaitError(f"{quoted(name)} is given twice")
         settings[name] = value

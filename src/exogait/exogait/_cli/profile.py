@@ -1,6 +1,7 @@
 """`exogait profile`."""
 
 from contextlib import ExitStack
+from math import isnan
 from pathlib import Path
 from typing import Any
 
@@ -23,15 +24,17 @@ from exogait._cli.setting_options import flag, setting_options
 from exogait._core.config import checked
 from exogait._core.errors import ExogaitError
 from exogait._core.faults import Fault
-from exogait._core.files import whole_output
-from exogait._core.signals import SIDES, WALKING_MODES, Floats
+from exogait._core.files import check_suffix, whole_output
+from exogait._core.signals import JOINT_KINDS, SIDES, WALKING_MODES, Floats
 from exogait._core.text import quoted
 from exogait._lab.fitting.gaussians import MAX_GAUSSIANS, fit_error, fit_gaussians
 from exogait._lab.fitting.moment_curves import Curves, curves_to_fit
 from exogait._lab.fitting.moment_signs import DIRECTIONS
-from exogait._lab.fitting.moments import JOINTS
 
-_PROFILE_SUFFIXES, _PLOT_SUFFIXES = (".yaml", ".yml", ".json"), (".png", ".svg", ".pdf")
+_YAML_SUFFIXES = (".yaml", ".yml")
+_PROFILE_SUFFIXES = (*_YAML_SUFFIXES, ".json")
+_PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+#: An RMS error over this share of the curve's peak is pointed out.
 _POOR_FIT = 0.05
 
 
@@ -39,7 +42,9 @@ _POOR_FIT = 0.05
 @click.argument("source")
 @click.option("-o", "--output", type=PATH, metavar="OUT.yaml", help="The profile to write.")
 @click.option("--plot", type=PATH, metavar="OUT.png", help="[default: beside the output]")
-@click.option("--joint", type=click.Choice(JOINTS), help="The curve's joint, or which in the table to fit.")
+@click.option(
+    "--joint", type=click.Choice(JOINT_KINDS), help="The curve's joint, or which in the table to fit."
+)
 @click.option(
     "--origin", type=click.Choice(ORIGINS), help="The event at the curve's phase 0, or which to fit."
 )
@@ -86,9 +91,10 @@ def command(source: str, output: Path | None, plot: Path | None, **fitting: Any)
         ControllerSettings, {name: one for name, one in given.items() if one is not None}, flag
     )
     plot = plot or (output and output.with_suffix(".png"))
-    for path, suffixes in ((output, _PROFILE_SUFFIXES[:2]), (plot, _PLOT_SUFFIXES)):
-        if path and path.suffix.lower() not in suffixes:
-            raise ExogaitError(f"{path} must end in {' or '.join(suffixes)}")
+    if output:
+        check_suffix(output, _YAML_SUFFIXES)
+    if plot:
+        check_suffix(plot, _PLOT_SUFFIXES)
     moments: dict[str, tuple[Floats, Floats]] = {}
     if source in BUILT_IN_LAWS:
         raise no_curve(source)
@@ -96,8 +102,9 @@ def command(source: str, output: Path | None, plot: Path | None, **fitting: Any)
         profile = load_profile(source)
         _refuse_fitting_options()
     else:
-        profile, (_, _, moments, notes) = _fit(Path(source), **fitting)
-        for note in notes:
+        profile, curves = _fit(Path(source), **fitting)
+        moments = curves.moments
+        for note in curves.notes:
             click.echo(note)
     previews = {str(mode): preview(profile, settings, mode) for mode in profile.modes}
     with ExitStack() as outputs:
@@ -127,7 +134,7 @@ def _refuse_fitting_options() -> None:
 
 
 def _fit(path: Path, peak_nm: float | None, gaussians: int, **choices: Any) -> tuple[Profile, Curves]:
-    if peak_nm != peak_nm:
+    if peak_nm is not None and isnan(peak_nm):
         raise ExogaitError("--peak-nm must be a number")
     curves = curves_to_fit(path, **choices)
     shipped, modes = load_profile(curves.joint), {}

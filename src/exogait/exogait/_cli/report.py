@@ -8,8 +8,7 @@ import click
 from exogait._cli.options import PATH
 from exogait._cli.pipeline_options import chosen_options, pipeline_options
 from exogait._cli.visit_options import tables_with_progress, visit_options
-from exogait._core.errors import ExogaitError
-from exogait._core.files import whole_output
+from exogait._core.files import check_suffix, whole_output
 from exogait._lab.analysis.comparison import Comparison
 from exogait._lab.analysis.loading import load_walk
 from exogait._lab.analysis.visits import Visit, find_visits
@@ -38,8 +37,7 @@ def command(
     options, visits = chosen_options(**choices), find_visits(paths, participant)
     name = paths[0].resolve().name if len(paths) == 1 else "comparison"
     output = output or Path(f"{name if paths[0].is_dir() else Path(name).stem}.html")
-    if output.suffix.lower() not in (".html", ".htm"):
-        raise ExogaitError(f"{output}: the output's name must end in .html")
+    check_suffix(output, (".html", ".htm"))
     with whole_output(output, [*(Path(visit.name) for visit in visits), *options.files]) as draft:
         if len(visits) == 1:
             _report_walk(draft, title or name, visits[0], options)

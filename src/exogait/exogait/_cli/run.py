@@ -13,10 +13,10 @@ from exogait._chain.features.input_stage import InputStage
 from exogait._cli.options import PATH
 from exogait._cli.pipeline_options import chosen_options, pipeline_options
 from exogait._core.faults import Fault
-from exogait._core.files import whole_output
+from exogait._core.files import check_suffix, whole_output
 from exogait._edges.recordings.base.recording import Columns
 from exogait._edges.recordings.read import read_chunks
-from exogait._edges.recordings.tables.write import check_table_name, write_table
+from exogait._edges.recordings.tables.write import TABLE_SUFFIXES, write_table
 from exogait._lab.running.results import run_pipeline
 
 
@@ -30,7 +30,7 @@ def command(recording: Path, output: Path, **choices: Any) -> None:
     Each row of the table or bag gets what the armed robot would have made of it.
     """
     options = chosen_options(**choices)
-    check_table_name(output)
+    check_suffix(output, TABLE_SUFFIXES)
     with whole_output(output, [recording, *options.files]) as draft:
         chunks = read_chunks(recording, options.rig)
         first = next(chunks)

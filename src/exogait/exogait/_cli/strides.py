@@ -10,8 +10,8 @@ import click
 from exogait._cli.options import PATH
 from exogait._cli.pipeline_options import chosen_options, pipeline_options
 from exogait._cli.visit_options import tables_with_progress, visit_options
-from exogait._core.files import whole_output
-from exogait._edges.recordings.tables.write import check_table_name, write_table
+from exogait._core.files import check_suffix, whole_output
+from exogait._edges.recordings.tables.write import write_table
 from exogait._lab.analysis.stride_table import StrideTable, flat
 from exogait._lab.analysis.visits import Visit, find_visits, with_same_columns
 
@@ -35,7 +35,7 @@ def command(
     unless an option sets up another pipeline.
     """
     options, visits = chosen_options(**choices), find_visits(paths, participant)
-    check_table_name(output, (".csv", ".parquet"))
+    check_suffix(output, (".csv", ".parquet"))
     counts: Counter[str] = Counter()
     with whole_output(output, [*(Path(visit.name) for visit in visits), *options.files]) as draft:
         tables = with_same_columns(tables_with_progress(visits, options, curves, jobs), draft.parent)

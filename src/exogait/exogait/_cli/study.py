@@ -1,4 +1,4 @@
-"""exogait study"""
+"""`exogait study`."""
 
 from pathlib import Path
 
@@ -7,14 +7,14 @@ import click
 from exogait._chain.control.tuning import Tuning
 from exogait._chain.pipeline import split_settings
 from exogait._chain.safety.settings import SupervisorSettings
-from exogait._core.errors import ExogaitError
+from exogait._cli.options import PATH, name_and_value
 from exogait._core.text import in_columns, quoted
 from exogait._lab.study.file import Timed
 from exogait._lab.study.plan import Plan
 
 
 @click.command()
-@click.argument("file", type=click.Path(path_type=Path))
+@click.argument("file", type=PATH)
 @click.option("--participant", default="P01", show_default=True, metavar="CODE", help="Whose order to show.")
 @click.option(
     "--set",
@@ -25,10 +25,7 @@ from exogait._lab.study.plan import Plan
 )
 def command(file: Path, participant: str, pairs: tuple[str, ...]) -> None:
     """Check a study FILE as a launch would, and list a participant's trials."""
-    for pair in pairs:
-        if "=" not in pair:
-            raise ExogaitError(f"--set {quoted(pair)} is not of the form NAME=VALUE")
-    own, limits = split_settings(dict(pair.split("=", 1) for pair in pairs), SupervisorSettings(), quoted)
+    own, limits = split_settings(dict(map(name_and_value, pairs)), SupervisorSettings(), quoted)
     plan = Plan(file, participant, Tuning.of(own), limits)
     rows = [("Trial", "Condition", "Length", "Rest", "Settings")]
     for i, name in enumerate(plan.order, 1):

@@ -7,7 +7,8 @@ import click
 from exogait._chain.estimators.base.card import read_card
 from exogait._chain.estimators.registry import model_folder
 from exogait._cli.options import PATH
-from exogait._cli.training_options import command_line, shown_progress, training_config, training_options
+from exogait._cli.progress import shown_progress
+from exogait._cli.training_options import command_line, training_config, training_options
 from exogait._core.config import read_config
 from exogait._core.errors import ExogaitError
 from exogait._lab.evaluation.results import Results

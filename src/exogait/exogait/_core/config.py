@@ -13,7 +13,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from exogait._core.errors import ExogaitError
 from exogait._core.settings_file import SettingsLoader, settings_text
-from exogait._core.text import nearest, quoted, snake_case
+from exogait._core.text import has_decimal_comma, nearest, quoted, snake_case
 
 _Place = Sequence[int | str]
 
@@ -35,7 +35,7 @@ def read_config(path: Path, model: type[ConfigT]) -> ConfigT:
         cause = "is empty" if content is None else "does not hold `key: value` settings"
         kind = re.sub(r"\B([A-Z])", r" \1", model.__name__).lower()
         raise ExogaitError(f"{path} {cause}; a {kind} file was expected")
-    content = _tidy(content, model)
+    content = _normalised(content, model)
     _check_version(path, content.get("format_version"), model)
     try:
         return model.model_validate(content)
@@ -53,7 +53,7 @@ def place(path: Path, keys: _Place) -> str:
 
 def checked(model: type[ConfigT], values: Mapping[str, Any], name: Callable[[str], str] = quoted) -> ConfigT:
     """Settings from elsewhere than a file of their own. `name` gives a dotted key as the user knows it."""
-    content = _tidy(dict(values), model)
+    content = _normalised(dict(values), model)
     try:
         return model.model_validate(content)
     except ValidationError as error:
@@ -102,11 +102,17 @@ def _alternatives(annotation: Any) -> Iterator[Any]:
         yield annotation
 
 
+def _is_model(annotation: Any) -> bool:
+    return (
+        get_origin(annotation) is None and isinstance(annotation, type) and issubclass(annotation, BaseModel)
+    )
+
+
 def _fields(annotation: Any) -> dict[str, Any]:
     """The annotation of each key that a value of this type may have."""
     fields: dict[str, Any] = {}
     for kind in _alternatives(annotation):
-        if get_origin(kind) is None and isinstance(kind, type) and issubclass(kind, BaseModel):
+        if _is_model(kind):
             for name, field in kind.model_fields.items():
                 key = field.alias or name
                 fields[key] = Union[fields.get(key, field.annotation), field.annotation]  # noqa: UP007
@@ -150,29 +156,24 @@ def _spells(text: str, option: Any) -> bool:
     return snake_case(str(option)) == snake_case(text)
 
 
-def _tidy(value: Any, annotation: Any) -> Any:
+def _normalised(value: Any, annotation: Any) -> Any:
     """Give keys and choices the model's spelling, decimal commas a point, and an empty text its quotes."""
     if annotation is Any:
         return value
-    if (
-        isinstance(value, dict)
-        and get_origin(annotation) is None
-        and isinstance(annotation, type)
-        and issubclass(annotation, BaseModel)
-    ):
+    if isinstance(value, dict) and _is_model(annotation):
         optional_texts = [name for name, field in annotation.model_fields.items() if field.default == ""]
         value = {key: "" if item is None and key in optional_texts else item for key, item in value.items()}
     if isinstance(value, dict):
         options = _keys(annotation)
         keys = [_respell(key, options) for key in value]
         return {
-            key: _tidy(item, _inner(annotation, key)) for key, item in zip(keys, value.values(), strict=True)
+            key: _normalised(item, _inner(annotation, key))
+            for key, item in zip(keys, value.values(), strict=True)
         }
     if isinstance(value, list):
-        return [_tidy(item, _inner(annotation, i)) for i, item in enumerate(value)]
+        return [_normalised(item, _inner(annotation, i)) for i, item in enumerate(value)]
     if isinstance(value, str):
-        # `1,000` may be one or a thousand, and is left to be refused.
-        if float in _alternatives(annotation) and re.fullmatch(r"-?(0,\d+|\d+,(\d\d?|\d{4,}))", value):
+        if float in _alternatives(annotation) and has_decimal_comma(value):
             return float(value.replace(",", "."))
         return _respell(value, _choices(annotation))
     return value

@@ -1,8 +1,8 @@
-"""Writing output whole or not at all."""
+"""Output files: checking their names, and writing them whole or not at all."""
 
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -33,3 +33,8 @@ def whole_output(target: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
             raise ExogaitError(f"cannot write {target}: {error.strerror}") from error
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
+
+
+def check_suffix(output: Path, suffixes: Sequence[str]) -> None:
+    if output.suffix.lower() not in suffixes:
+        raise ExogaitError(f"{output}: the output's name must end in {' or '.join(suffixes)}")

@@ -19,7 +19,7 @@ def _interface_and_channel(can: str) -> str:
     return f"{interface.lower()}:{channel}"
 
 
-def _no_truth_value(given: Any) -> Any:
+def _refuse_boolean(given: Any) -> Any:
     if isinstance(given, bool):
         raise ValueError("it takes `start`, or the drive's position in rad when the joint is straight")
     return given
@@ -46,7 +46,7 @@ class Motor(Config):
     torque_gain: float = Field(default=1.0, ge=0.5, le=2.0)
     #: Turns of the actuator's output for one of the joint.
     transmission_ratio: float = Field(default=1.0, ge=0.2, le=50.0)
-    zero_rad: Annotated[Literal["start"] | float, BeforeValidator(_no_truth_value)] = "start"
+    zero_rad: Annotated[Literal["start"] | float, BeforeValidator(_refuse_boolean)] = "start"
     joint_range_rad: tuple[float, float] | None = None
     max_temperature_c: float = Field(default=80.0, ge=30.0, le=125.0)
     rate_hz: float = Field(default=200.0, ge=50.0, le=500.0)

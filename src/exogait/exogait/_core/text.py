@@ -45,6 +45,11 @@ def is_binary(text: str) -> bool:
     return len(re.findall(r"[\x00-\x08\x0e-\x19\x1c-\x1f]", start)) > 0.02 * len(start)
 
 
+def has_decimal_comma(number: str) -> bool:
+    """`1,000` has none for certain, as it may be one or a thousand."""
+    return bool(re.fullmatch(r"-?(0,\d+|\d+,(\d\d?|\d{4,}))", number))
+
+
 def is_topic_name(name: str) -> bool:
     return bool(re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", name, re.ASCII))
 

@@ -1,4 +1,4 @@
-from .bench.measures import RATE_HZ, WARM_UP_S, Figure, peak_memory_mb, steady_walk, walkers_calibration
+from .bench.measures import WARM_UP_S, Figure, peak_memory_mb, steady_walk, walkers_calibration
 from .commissioning.bench import Bench, bare
 from .commissioning.guide import Guide, witnesses
 from .inspection.survey import Finding, Heard, examine, examine_together, tabulate
@@ -14,7 +14,6 @@ from .study.strides import StrideCutter, StrideMeasure
 from .study.visit import Visit
 
 __all__ = [
-    "RATE_HZ",
     "WARM_UP_S",
     "Bench",
     "Figure",

@@ -24,8 +24,10 @@ from exogait._lab.training.labels import has_phase, to_origin, true_modes, true_
 from exogait._lab.training.load import load_trials
 from exogait._lab.training.trial import Trial, by_person
 
-#: Of each wearer.
-_TRIALS, _MOST_S, _RATE_HZ = 2, 30.0, 50.0
+_TRIALS_PER_WEARER = 2
+_MAX_TRIAL_S = 30.0
+#: The estimator runs at about this rate, whatever the recording's.
+_RATE_HZ = 50.0
 
 
 def _rows(estimator: Estimator, trial: Trial, calibration: Calibration) -> Iterator[tuple[float, ...]]:
@@ -36,7 +38,7 @@ def _rows(estimator: Estimator, trial: Trial, calibration: Calibration) -> Itera
     modes = true_modes(recording)
     truths = [to_origin(true_phase(recording, side), modes, trial.origin, estimator.origin) for side in SIDES]
     every = max(1, round(recording.rate_hz / _RATE_HZ))
-    for row, sample in enumerate(islice(recording.samples(), round(_MOST_S * recording.rate_hz))):
+    for row, sample in enumerate(islice(recording.samples(), round(_MAX_TRIAL_S * recording.rate_hz))):
         features = Features(Context(sample.time), sample.values, window.step(sample, calibration))
         if row % every == 0:
             legs = regressor.step(features, classifier.step(features)).legs
@@ -51,7 +53,7 @@ def fit_confidence(system: str, models: Path, trials: Sequence[Trial]) -> list[f
         name = str(next(models.glob(f"{system}-{split.name}-*"), system))
         for own in by_person(split.test).values():
             estimator, calibration = load_alone(name, own[0].recording.sensors), wearer_calibration(own)
-            for trial in evenly(list(filter(has_phase, own)), _TRIALS):
+            for trial in evenly(list(filter(has_phase, own)), _TRIALS_PER_WEARER):
                 rows += _rows(estimator, trial, calibration)
     table = np.array(rows)
     table = table[np.isfinite(table[:, 0])]

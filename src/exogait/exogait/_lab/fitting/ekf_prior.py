@@ -8,18 +8,16 @@ import sys
 from pathlib import Path
 
 import numpy as np
-import pyarrow.parquet as pq
 
 from exogait._ekf.gait_model import PRIOR_FILE, SEGMENTS, reach, terms, waves
+from exogait._lab.fitting.ramp_model import read_ramp_model
 
 
 def fit_prior(table: Path) -> dict[str, object]:
-    read = pq.read_table(table, filters=[("source", "=", "embry-model")]).to_pydict()
-    phase, slope_rad, speed_m_s, stride_s = (
-        np.array(read[name]) for name in ("phase", "slope_rad", "speed_m_s", "stride_s")
-    )
-    pitches = np.column_stack([read[f"{name}_pitch"] for name in SEGMENTS])
-    length_m = speed_m_s * stride_s
+    model = read_ramp_model(table)
+    phase, slope_rad, speed_m_s = model["phase"], model["slope_rad"], model["speed_m_s"]
+    pitches = np.column_stack([model[f"{name}_pitch"] for name in SEGMENTS])
+    length_m = speed_m_s * model["stride_s"]
     level = [(slope_rad == 0.0) & (speed_m_s == speed) for speed in np.unique(speed_m_s)]
     design = terms(length_m, slope_rad)[:, [0, 1, 3, 4], None] * waves(phase)[:, None, :]
     series = np.linalg.lstsq(design.reshape(len(phase), -1), pitches, rcond=None)[0].reshape(4, -1, 2)

@@ -9,7 +9,7 @@ import numpy as np
 
 from exogait._core.errors import ExogaitError
 from exogait._core.signals import SIDES, Floats
-from exogait._edges.recordings.gait_lab.opensim import coordinate, read_columns
+from exogait._edges.recordings.gait_lab.opensim import coordinate
 from exogait._edges.recordings.tables.storage import Storage
 
 #: In normal walking, the plantarflexion moment has fallen to this share of its peak at toe-off.
@@ -33,14 +33,14 @@ class Strides(NamedTuple):
 
 
 def is_inverse_dynamics(table: Storage) -> bool:
-    return any(name.endswith("_moment") and coordinate(name[:-7]) for name in table.names) or any(
-        "inverse dynamics" in line.lower() for line in table.preamble
-    )
+    return any(
+        name.endswith("_moment") and coordinate(name.removesuffix("_moment")) for name in table.names
+    ) or any("inverse dynamics" in line.lower() for line in table.preamble)
 
 
 def read_strides(table: Storage, joint: str, side: str = "") -> Strides:
     """Of both legs together, unless a side is given."""
-    time, *columns = read_columns(table)
+    time, *columns = table.columns()
     found = {
         (named.joint, named.side): (named, column)
         for name, column in zip(table.names[1:], columns, strict=True)

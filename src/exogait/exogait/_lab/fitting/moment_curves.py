@@ -8,13 +8,18 @@ import numpy as np
 
 from exogait._chain.control.origins import ORIGINS, convert_phase
 from exogait._core.errors import ExogaitError
-from exogait._core.signals import WALKING_MODES, Floats
+from exogait._core.signals import JOINT_KINDS, WALKING_MODES, Floats
 from exogait._core.text import nearest, quoted
 from exogait._edges.recordings.tables.storage import Storage
 from exogait._edges.recordings.tables.table import open_table
 from exogait._lab.fitting.inverse_dynamics import is_inverse_dynamics, read_strides
-from exogait._lab.fitting.moment_signs import CLEAR_LIKENESS, WEAK_LIKENESS, likeness, opposite
-from exogait._lab.fitting.moments import JOINTS, MomentCurve, over_one_stride, read_moments
+from exogait._lab.fitting.moment_signs import (
+    CLEAR_CORRELATION,
+    WEAK_CORRELATION,
+    correlation_with_normal,
+    opposite,
+)
+from exogait._lab.fitting.moments import MomentCurve, over_one_stride, read_moments
 
 #: From heel strike. Here the knee's flexors brake the shank, however the wearer loads it in stance.
 _LATE_SWING = 0.93
@@ -50,14 +55,14 @@ def curves_to_fit(
         raise ExogaitError(f"--side is for OpenSim's inverse dynamics; pick a leg of {path} with --column")
     else:
         curves = read_moments(path, column)
-    joint, curves = _choose(path, curves, "joint", joint, JOINTS)
+    joint, curves = _choose(path, curves, "joint", joint, JOINT_KINDS)
     origin, curves = _choose(path, curves, "origin", origin, ORIGINS)
     if mode:
         _, curves = _choose(path, curves, "mode", mode, WALKING_MODES)
     direction = positive or curves[0].positive or "flexion"
-    spoken = _AT_THE_ANKLE[direction] if joint == "ankle" else direction
+    direction_name = _AT_THE_ANKLE[direction] if joint == "ankle" else direction
     if direction == "extension":
-        notes.append(f"{path.name} counts {spoken} as positive, so its sign was turned.")
+        notes.append(f"{path.name} counts {direction_name} as positive, so its sign was turned.")
     moments = {}
     for curve in curves:
         name = curve.mode or mode or "level_walk"
@@ -66,21 +71,19 @@ def curves_to_fit(
         if name in moments:
             raise ExogaitError(f"{path}: some rows of the {name} curve lack their joint, mode or origin")
         phase, moment = over_one_stride(curve, f"{path}: the {name} curve")
-        if (
-            not isinstance(table, Storage)
-            and (strides := 1 + np.sum(np.diff(curve.phase) < -np.nanmax(curve.phase) / 2)) > 1
-        ):
+        strides = 1 + np.sum(np.diff(curve.phase) < -np.nanmax(curve.phase) / 2)
+        if strides > 1 and not isinstance(table, Storage):
             notes.append(f"Averaged the {strides} strides or curves that {path.name} has for {name}.")
         moments[name] = phase, -moment if direction == "extension" else moment
-        r = likeness(joint, name, origin, *moments[name])
-        seen = f"with {spoken} positive and phase 0 at {origin}, the {name} curve"
-        if r < -CLEAR_LIKENESS and not positive:
+        r = correlation_with_normal(joint, name, origin, *moments[name])
+        seen = f"with {direction_name} positive and phase 0 at {origin}, the {name} curve"
+        if r < -CLEAR_CORRELATION and not positive:
             raise ExogaitError(
                 f"{path}: {seen} opposes the {joint}'s normal moment (r = {r:.2f}), and would reverse the "
                 f"torque. Give --positive {opposite(direction)} if the table counts the other way or holds "
                 f"external moments, correct its --origin, or give --positive {direction} if this is meant"
             )
-        if r < WEAK_LIKENESS:
+        if r < WEAK_CORRELATION:
             notes.append(
                 f"Warning: {seen} is unlike the {joint}'s normal moment (r = {r:.2f}). Check its sign and "
                 "timing in the plot before anyone wears it."
@@ -101,9 +104,9 @@ def _from_opensim(
     if curve.positive:
         return curve, note
     phase, moment = over_one_stride(curve, str(table.path))
-    r = likeness(joint, mode, origin, phase, moment)
+    r = correlation_with_normal(joint, mode, origin, phase, moment)
     late_swing = np.interp(convert_phase(_LATE_SWING, "heel_strike", origin, mode), phase, moment, period=1.0)
-    if abs(r) < (WEAK_LIKENESS if r * late_swing > 0 else CLEAR_LIKENESS):
+    if abs(r) < (WEAK_CORRELATION if r * late_swing > 0 else CLEAR_CORRELATION):
         raise ExogaitError(
             f"{table.path}: `knee_angle` counts extension as positive in some models, such as gait2392, and "
             f"flexion in others, such as Rajagopal's, and this curve leaves it open (r = {r:.2f} with the "

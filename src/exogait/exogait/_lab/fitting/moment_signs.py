@@ -12,9 +12,9 @@ from exogait._core.signals import Floats
 #: At the ankle, flexion is dorsiflexion and extension is plantarflexion.
 DIRECTIONS = ("flexion", "extension")
 #: Published normal curves correlate with the shipped ones by 0.59 or more, even with another mode's.
-CLEAR_LIKENESS = 0.55
+CLEAR_CORRELATION = 0.55
 #: Below this, a curve shows too little of the normal one to confirm its sign.
-WEAK_LIKENESS = 0.3
+WEAK_CORRELATION = 0.3
 
 _WORDS = {
     "extension": r"plantar ?flex(?:ion|ors?)?|plantar|pf|extension|extensors?|ext",
@@ -59,7 +59,7 @@ def _marked(text: str) -> str:
     return ""
 
 
-def likeness(joint: str, mode: str, origin: str, phase: Floats, moment: Floats) -> float:
+def correlation_with_normal(joint: str, mode: str, origin: str, phase: Floats, moment: Floats) -> float:
     """The correlation with the joint's normal moment, which its shipped profile follows."""
     profile = load_profile(joint)
     normal = [profile.torque_nm(mode, convert_phase(at, origin, profile.origin, mode)) for at in phase]

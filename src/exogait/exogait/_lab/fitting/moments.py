@@ -7,17 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from exogait._core.errors import ExogaitError
-from exogait._core.signals import Floats
+from exogait._core.signals import JOINT_KINDS, Floats
 from exogait._core.text import nearest, quoted, snake_case
 from exogait._edges.recordings.exports.labels import words_of
-from exogait._edges.recordings.tables.cells import count_values, to_number
-from exogait._edges.recordings.tables.table import open_table
+from exogait._edges.recordings.tables.cells import to_number
+from exogait._edges.recordings.tables.table import open_table, unit_rows
 from exogait._lab.fitting.moment_signs import stated_direction
 
-JOINTS = ("hip", "knee", "ankle")
 _LABELS = ("joint", "mode", "origin")
-_PHASE_NAME, _MOMENT_NAME = re.compile("phase|cycle|percent|stride"), re.compile("moment|torque")
-_FEWEST_POINTS, _MOST_ROWS = 10, 200_000
+_PHASE_NAME = re.compile("phase|cycle|percent|stride")
+_MOMENT_NAME = re.compile("moment|torque")
+_MIN_POINTS = 10
+_MAX_ROWS = 200_000
 #: In strides. A longer stretch without a point would leave the torque there to chance.
 _LONGEST_GAP = 0.12
 _BINS = 200
@@ -45,9 +46,7 @@ def read_moments(path: Path, column: str = "") -> list[MomentCurve]:
         default=None,
     )
     header = header or (table.heading[-1] if table.heading else [])
-    below = table.heading[table.heading.index(header) + 1 :] if header else []
-    if stray := next(filter(count_values, below), None):
-        raise ExogaitError(f"{path}: the row {quoted(' '.join(stray))} is neither units nor data")
+    below = unit_rows(table, table.heading.index(header)) if header else []
     phase_at, moment_at = _columns(path, header if header else [""] * table.width, column)
     keys = [snake_case(name) for name in header]
     points: dict[tuple[str, ...], list[tuple[float, float]]] = {}
@@ -59,13 +58,13 @@ def read_moments(path: Path, column: str = "") -> list[MomentCurve]:
         labels = [block.texts(keys.index(key)) if key in keys else [""] * len(phase) for key in _LABELS]
         for at, value, *label in zip(phase, moment, *labels, strict=True):
             points.setdefault(tuple(map(snake_case, label)), []).append((at, value))
-        if sum(map(len, points.values())) > _MOST_ROWS:
-            raise ExogaitError(f"{path} has over {_MOST_ROWS} rows; give the mean curve of a stride")
+        if sum(map(len, points.values())) > _MAX_ROWS:
+            raise ExogaitError(f"{path} has over {_MAX_ROWS} rows; give the mean curve of a stride")
     if not points:
         raise ExogaitError(f"{path} has no rows of data")
     name = " ".join(row[moment_at] for row in (header, *below) if moment_at < len(row))
     positive = stated_direction(name, [" ".join(row) for row in table.heading if row is not header])
-    named = [joint for joint in JOINTS if joint in words_of(name).split()]
+    named = [joint for joint in JOINT_KINDS if joint in words_of(name).split()]
     its_joint = named[0] if len(named) == 1 and "joint" not in keys else ""
     return [
         MomentCurve(joint or its_joint, mode, origin, rows[:, 0], rows[:, 1], positive)
@@ -77,8 +76,8 @@ def over_one_stride(curve: MomentCurve, where: str) -> tuple[Floats, Floats]:
     """Phase from 0 to 1 and the moment there, checked. The points of many strides are averaged."""
     known = ~np.isnan(curve.phase) & ~np.isnan(curve.moment)
     phase, moment = curve.phase[known], curve.moment[known]
-    if len(np.unique(phase)) < _FEWEST_POINTS:
-        raise ExogaitError(f"{where} has too few points: {len(np.unique(phase))}, of {_FEWEST_POINTS} needed")
+    if len(np.unique(phase)) < _MIN_POINTS:
+        raise ExogaitError(f"{where} has too few points: {len(np.unique(phase))}, of {_MIN_POINTS} needed")
     if phase.min() < 0.0 or phase.max() > 101.0:
         raise ExogaitError(
             f"{where}: the phase runs from {phase.min():g} to {phase.max():g}, not 0-1 or 0-100"

@@ -23,11 +23,11 @@ from exogait._edges.recordings.base.recording import Recording
 from exogait._edges.recordings.read import read_recording
 from exogait._lab.calibrating.walking import calibrate_walking
 
-#: By segment, a row of features for each look at an IMU.
-Looks = dict[str, Floats]
+#: By segment, a row of features for each IMU and each span of strides.
+SideFeatures = dict[str, Floats]
 
 
-def looks_at(recordings: Iterable[Recording], mirrored: bool) -> Looks:
+def features_of(recordings: Iterable[Recording], mirrored: bool) -> SideFeatures:
     rows = defaultdict(list)
     for recording in recordings:
         with suppress(ExogaitError):  # it holds too little walking
@@ -40,10 +40,10 @@ def looks_at(recordings: Iterable[Recording], mirrored: bool) -> Looks:
     return {segment: np.array(found) for segment, found in rows.items()}
 
 
-def fit_sides(sets: list[Looks]) -> dict[str, Floats]:
+def fit_sides(sets: list[SideFeatures]) -> dict[str, Floats]:
     fitted = {}
     for segment in SEGMENTS:
-        parts = [looks[segment] for looks in sets if segment in looks]
+        parts = [features[segment] for features in sets if segment in features]
         rows, weights = np.concatenate(parts), [100 / len(part) for part in parts for _ in part]
         model = LogisticRegression(fit_intercept=False, C=0.1)
         model.fit(np.vstack([rows, -rows]), np.repeat([1, 0], len(rows)), weights * 2)
@@ -57,7 +57,7 @@ if __name__ == "__main__":
     parser.add_argument("--mirrored", nargs="*", type=Path, default=[])
     given = parser.parse_args()
     sets = [
-        looks_at(map(read_recording, sorted(folder.glob("*/*.parquet"))), folder in given.mirrored)
+        features_of(map(read_recording, sorted(folder.glob("*/*.parquet"))), folder in given.mirrored)
         for folder in given.folders + given.mirrored
     ]
     rounded = {segment: weights.round(2).tolist() for segment, weights in fit_sides(sets).items()}

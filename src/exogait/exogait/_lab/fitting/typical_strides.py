@@ -11,7 +11,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-import pyarrow.parquet as pq
 
 from exogait._chain.calibration.frames import Calibration
 from exogait._chain.control.origins import convert_phase
@@ -20,7 +19,9 @@ from exogait._core.errors import ExogaitError
 from exogait._core.signals import SIDES, WALKING_MODES, Floats, wrap_phase
 from exogait._edges.recordings.read import read_recording
 from exogait._lab.calibrating.walking import calibrate_walking
+from exogait._lab.fitting.ramp_model import read_ramp_model
 from exogait._lab.running.work import joint_velocities
+from exogait._lab.training.labels import true_phase
 
 #: Each set's phase origin, and the trials to read. Clipped gyros would flatten the velocity.
 _SETS = {
@@ -61,12 +62,12 @@ def _of_wearer(trials: list[Path], origin: str) -> Iterator[tuple[tuple[str, str
             calibration = Calibration(segments={})
         velocities = joint_velocities(recording, calibration)
         for side in SIDES:
-            phase = recording.truth.get(f"true_phase_{side}", np.full(len(recording.time), np.nan))
+            phase = true_phase(recording, side)
             rate_hz = wrap_phase(np.diff(phase, append=np.nan)) * recording.rate_hz
             for joint in ("hip", "knee"):
                 for mode in WALKING_MODES:
-                    struck = phase + convert_phase(0.0, origin, "heel_strike", mode)
-                    columns = np.array([struck, rate_hz, velocities[f"{joint}_{side}"]])
+                    from_strike = phase + convert_phase(0.0, origin, "heel_strike", mode)
+                    columns = np.array([from_strike, rate_hz, velocities[f"{joint}_{side}"]])
                     known = (recording.truth["true_mode"] == mode) & np.isfinite(columns).all(axis=0)
                     samples[joint, mode].append(columns[:, known])
     for key, pieces in samples.items():
@@ -78,11 +79,12 @@ def _of_wearer(trials: list[Path], origin: str) -> Iterator[tuple[tuple[str, str
 
 
 def _modelled(table: Path) -> Iterator[tuple[tuple[str, str], Floats]]:
+    model = read_ramp_model(table)
     for mode in ("level_walk", "ramp_ascent", "ramp_descent"):
-        strides = pq.read_table(table, filters=[("source", "=", "embry-model"), ("mode", "=", mode)])
-        seconds = strides["stride_s"].to_numpy().mean()
+        rows = model["mode"] == mode
+        seconds = model["stride_s"][rows].mean()
         for joint in ("knee", "ankle"):
-            angle = strides[f"{joint}_angle"].to_numpy().reshape(-1, len(STRIDE_PHASES)).mean(axis=0)
+            angle = model[f"{joint}_angle"][rows].reshape(-1, len(STRIDE_PHASES)).mean(axis=0)
             velocity = (np.roll(angle, -1) - np.roll(angle, 1)) * len(angle) / (2 * seconds)
             yield (joint, mode), np.array([seconds, *velocity])
 

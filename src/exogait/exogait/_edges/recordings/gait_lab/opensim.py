@@ -10,7 +10,6 @@ import numpy as np
 
 from exogait._core.signals import SIDES, Floats
 from exogait._core.text import quoted
-from exogait._edges.recordings.base.limits import check_rows
 from exogait._edges.recordings.exports.labels import quantity_in, side_in, words_of
 from exogait._edges.recordings.gait_lab.events import force_events, label_columns
 from exogait._edges.recordings.tables.arrays import ArrayTable
@@ -40,16 +39,10 @@ def coordinate(name: str) -> Coordinate | None:
     return Coordinate(found[1].partition("_")[0], SIDES["lr".index(found[2])], positive)
 
 
-def read_columns(table: Storage) -> list[Floats]:
-    check_rows(table.path, table.rows)
-    blocks = [[block.numbers(i) for i in range(len(table.names))] for block in table.blocks(table.names)]
-    return list(map(np.concatenate, zip(*blocks, strict=True)))
-
-
 def opensim_tables(path: Path) -> tuple[list[ArrayTable], list[str]]:
     """The file's own columns, then those that they give under a recording's names; and what was assumed."""
     table = Storage(path)
-    time, *columns = read_columns(table)
+    time, *columns = table.columns()
     own = dict(zip(table.names[1:], columns, strict=True))
     notes: list[str] = []
     derived = _angles(table, own, notes) | _events(time, own, notes)

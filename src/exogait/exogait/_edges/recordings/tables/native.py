@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from exogait._core.errors import ExogaitError
 from exogait._core.signals import CHANNELS, SLOTS
-from exogait._core.text import quoted, snake_case
+from exogait._core.text import snake_case
 from exogait._edges.recordings.base.limits import MIN_RATE_HZ
 from exogait._edges.recordings.base.recording import Recording, sensors_in, typical_step
 from exogait._edges.recordings.base.units import Quantity, Unit, find_unit, split_unit
-from exogait._edges.recordings.tables.cells import MISSING, count_values
-from exogait._edges.recordings.tables.table import Block, Table
+from exogait._edges.recordings.tables.cells import MISSING
+from exogait._edges.recordings.tables.table import Block, Table, unit_rows
 
 TRUTH = (
     "true_mode",
@@ -64,9 +64,7 @@ class NativeTable:
         self._labels = list(table.heading[header])
         while not self._labels[-1].strip():
             self._labels.pop()
-        below = table.heading[header + 1 :]
-        if stray := next(filter(count_values, below), None):
-            raise ExogaitError(f"{table.path}: the row {quoted(' '.join(stray))} is neither units nor data")
+        below = unit_rows(table, header)
         self._columns: dict[str, int] = {}
         #: The units that the header states, by column.
         self.units: dict[str, Unit] = {}

@@ -9,7 +9,7 @@ import numpy as np
 
 from exogait._core.errors import ExogaitError
 from exogait._core.signals import Floats
-from exogait._core.text import quoted
+from exogait._core.text import has_decimal_comma, quoted
 from exogait._edges.recordings.base.limits import CHUNK_ROWS, MAX_COLUMNS, MAX_HEADING_ROWS
 from exogait._edges.recordings.tables.cells import (
     Parser,
@@ -20,7 +20,7 @@ from exogait._edges.recordings.tables.cells import (
     to_number,
 )
 
-_TRUTHS = {"true": "1", "false": "0"}
+_BOOLEANS = {"true": "1", "false": "0"}
 
 
 class Sheet:
@@ -45,7 +45,7 @@ class Sheet:
         self.heading = start[:first]
         self.width = len(data[0])
         self.rows = path.stat().st_size // (4 * max(len(",".join(cells)) + 1 for cells in data))
-        self.decimal_comma = _has_decimal_comma([cell.strip() for cells in data[:50] for cell in cells])
+        self.decimal_comma = _uses_decimal_commas([cell.strip() for cells in data[:50] for cell in cells])
 
     def place(self, number: int) -> str:
         return f"{self.path}, {self._row_word} {number}"
@@ -89,7 +89,7 @@ class _Cells:
             return np.array([self._number(row, column, parse or self._parse) for row in range(len(cells))])
 
     def _parse(self, cell: str) -> float:
-        return to_number(_TRUTHS.get(cell.strip().lower(), cell), self._sheet.decimal_comma)
+        return to_number(_BOOLEANS.get(cell.strip().lower(), cell), self._sheet.decimal_comma)
 
     def _number(self, row: int, column: int, parse: Parser) -> float:
         cell = self._columns[column][row]
@@ -123,8 +123,8 @@ def _is_data_too(row: list[str], data: list[str]) -> bool:
     return {cell.strip().casefold() for cell in row} - {"", "-"} in ({"na"}, {"n/a"}, {"null"})
 
 
-def _has_decimal_comma(cells: list[str]) -> bool:
+def _uses_decimal_commas(cells: list[str]) -> bool:
     """Beside decimal points, `1,234` may be a thousand, and is then left to be refused."""
     if not any(re.fullmatch(r"-?\d+\.\d+", cell) for cell in cells):
         return True
-    return any(re.fullmatch(r"-?(0,\d+|\d+,(\d\d?|\d{4,}))", cell) for cell in cells)
+    return any(map(has_decimal_comma, cells))

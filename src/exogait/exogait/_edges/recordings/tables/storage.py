@@ -5,9 +5,13 @@ from collections.abc import Iterator
 from itertools import dropwhile, islice, takewhile
 from pathlib import Path
 
+import numpy as np
+
 from exogait._core.errors import ExogaitError
+from exogait._core.signals import Floats
 from exogait._core.text import open_text
 from exogait._edges.recordings.base.kinds import ends_opensim_header
+from exogait._edges.recordings.base.limits import check_rows
 from exogait._edges.recordings.tables.cells import Row
 from exogait._edges.recordings.tables.sheet import Sheet
 from exogait._edges.recordings.tables.text import text_rows
@@ -40,6 +44,12 @@ class Storage(Sheet):
         self.names = [name.strip() for name in self.heading[-1]]
         while not self.names[-1]:
             self.names.pop()
+
+    def columns(self) -> list[Floats]:
+        """All of them in memory, the time first."""
+        check_rows(self.path, self.rows)
+        blocks = [[block.numbers(i) for i in range(len(self.names))] for block in self.blocks(self.names)]
+        return list(map(np.concatenate, zip(*blocks, strict=True)))
 
 
 def _scalar_rows(path: Path) -> Iterator[Row]:

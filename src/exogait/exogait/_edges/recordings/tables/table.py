@@ -6,9 +6,10 @@ from typing import Protocol
 
 from exogait._core.errors import ExogaitError
 from exogait._core.signals import Floats
+from exogait._core.text import quoted
 from exogait._edges.recordings.base.kinds import kind_of
 from exogait._edges.recordings.base.limits import check_size
-from exogait._edges.recordings.tables.cells import Parser
+from exogait._edges.recordings.tables.cells import Parser, count_values
 
 
 class Block(Protocol):
@@ -31,6 +32,14 @@ class Table(Protocol):
 
     def blocks(self, names: list[str], ragged: bool = False) -> Iterator[Block]:
         """The data, in rows that must have a cell for each name unless they may be `ragged`."""
+
+
+def unit_rows(table: Table, header: int) -> list[list[str]]:
+    """The rows of the heading below the one with the columns' names. One that holds numbers is refused."""
+    below = table.heading[header + 1 :]
+    if stray := next(filter(count_values, below), None):
+        raise ExogaitError(f"{table.path}: the row {quoted(' '.join(stray))} is neither units nor data")
+    return below
 
 
 def open_table(path: Path) -> Table:

@@ -1,7 +1,7 @@
 """Writing columns as CSV, Parquet or an OpenSim motion, piece by piece."""
 
 import csv
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -9,17 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exogait._core.errors import ExogaitError
 from exogait._edges.recordings.base.recording import Columns
 from exogait._edges.recordings.tables.motion import write_motion
 
 #: The last is only for rows in time.
 TABLE_SUFFIXES = (".csv", ".parquet", ".mot")
-
-
-def check_table_name(path: Path, suffixes: Sequence[str] = TABLE_SUFFIXES) -> None:
-    if path.suffix.lower() not in suffixes:
-        raise ExogaitError(f"{path}: the output's name must end in {' or '.join(suffixes)}")
 
 
 def write_table(path: Path, pieces: Iterable[Columns]) -> None:
