@@ -17,7 +17,7 @@ from exogait._core.errors import ExogaitError
 GITHUB = "https://raw.githubusercontent.com"
 PINS = Path(__file__).with_name("pins")
 RETRIES = 2
-_AT_ONCE = 4
+_PARALLEL_DOWNLOADS = 4
 _CHUNK_BYTES = 1 << 16
 
 
@@ -68,7 +68,7 @@ def download(
         if pin.sha256 is None:  # a copy in the cache could not be told from a damaged one
             file.unlink(missing_ok=True)
     progress(0, len(files))
-    pool = ThreadPoolExecutor(_AT_ONCE)
+    pool = ThreadPoolExecutor(_PARALLEL_DOWNLOADS)
     try:
         for done, _ in enumerate(pool.map(lambda address: _fetch(store, address), registry), 1):
             progress(done, len(files))

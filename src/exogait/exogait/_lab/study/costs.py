@@ -11,8 +11,8 @@ _SPARE_READINGS = 3
 
 class Reading(NamedTuple):
     value: float
-    #: When the stretch of unbroken walking that it belongs to began, and the seconds since then.
-    stretch: float
+    #: When the bout of unbroken walking that it belongs to began, and the seconds since then.
+    bout_start_s: float
     since_s: float
 
 
@@ -20,14 +20,14 @@ def cost_of(readings: Sequence[Reading], time_constant_s: float | None) -> float
     """Their mean, or with a time constant the value that they are heading for. None if they are too few.
 
     A metabolic rate follows a change in effort as `steady + (start - steady) * exp(-t / time_constant_s)`,
-    which is linear in its unknowns. Each stretch of walking has a start of its own, since a halt lowers it.
+    which is linear in its unknowns. Each bout of walking has a start of its own, since a halt lowers it.
     """
     if not readings:
         return None
-    values, stretches, since_s = np.array(readings).T
+    values, bouts, since_s = np.array(readings).T
     if time_constant_s is None:
         return float(values.mean())
-    starts = np.exp(-since_s / time_constant_s)[:, None] * (stretches[:, None] == np.unique(stretches))
+    starts = np.exp(-since_s / time_constant_s)[:, None] * (bouts[:, None] == np.unique(bouts))
     design = np.column_stack([np.ones(len(values)), starts])
     if len(values) < design.shape[1] + _SPARE_READINGS:
         return None

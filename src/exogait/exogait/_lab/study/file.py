@@ -26,19 +26,19 @@ _LONGEST_NAME = 40
 _CANDIDATE = re.compile(r"g\d+-c\d+")
 
 
-def _no_truth_value(value: Any) -> Any:
+def _refuse_boolean(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("it should be a number, not yes or no")
     return value
 
 
-def _a_value(value: Any) -> Any:
+def _check_value(value: Any) -> Any:
     if isinstance(value, bool) or not isinstance(value, (int, float, str)):
         raise ValueError("it should be one number or one name")
     return value
 
 
-def _settings(given: Any) -> Any:
+def _setting_names(given: Any) -> Any:
     """Their names in the controller's spelling. An empty `settings:` changes nothing."""
     if not isinstance(given, dict):
         return {} if given is None else given
@@ -48,7 +48,7 @@ def _settings(given: Any) -> Any:
     return named
 
 
-def _a_name(name: str) -> str:
+def _check_name(name: str) -> str:
     if not (name.strip() and name.isprintable() and len(name) <= _LONGEST_NAME):
         raise ValueError(f"a condition's name has 1 to {_LONGEST_NAME} printable characters")
     if _CANDIDATE.fullmatch(name):
@@ -56,15 +56,17 @@ def _a_name(name: str) -> str:
     return name
 
 
-def _a_topic(name: str) -> str:
+def _check_topic(name: str) -> str:
     if not is_topic_name(name):
         raise ValueError("it should be a ROS topic's name")
     return name
 
 
-Number = Annotated[float, BeforeValidator(_no_truth_value)]
-Count = Annotated[int, BeforeValidator(_no_truth_value)]
-Settings = Annotated[dict[str, Annotated[Any, BeforeValidator(_a_value)]], BeforeValidator(_settings)]
+Number = Annotated[float, BeforeValidator(_refuse_boolean)]
+Count = Annotated[int, BeforeValidator(_refuse_boolean)]
+Settings = Annotated[
+    dict[str, Annotated[Any, BeforeValidator(_check_value)]], BeforeValidator(_setting_names)
+]
 
 
 class Timed(Config):
@@ -115,7 +117,7 @@ class Cost(Config):
     """A stride measure, a number on a topic, or the wearer's choice."""
 
     measure: Measure | None = None
-    topic: Annotated[str, AfterValidator(_a_topic)] | None = None
+    topic: Annotated[str, AfterValidator(_check_topic)] | None = None
     choice: bool = False
     goal: Literal["minimum", "maximum"] = "minimum"
     #: Of the topic's first-order response to a change. Without it, the cost is the mean.
@@ -133,7 +135,7 @@ class Cost(Config):
 
 
 class Optimisation(Timed):
-    settings: Annotated[dict[str, Range], BeforeValidator(_settings)] = Field(min_length=1)
+    settings: Annotated[dict[str, Range], BeforeValidator(_setting_names)] = Field(min_length=1)
     cost: Cost
     generations: Count = Field(default=4, ge=1, le=200)
     #: In each generation. CMA-ES's usual number when left out.
@@ -159,7 +161,9 @@ class Study(Config):
     blind: bool = False
     #: Those that every trial shares.
     settings: Settings = {}
-    conditions: dict[Annotated[str, AfterValidator(_a_name)], Condition] = Field(default={}, max_length=200)
+    conditions: dict[Annotated[str, AfterValidator(_check_name)], Condition] = Field(
+        default={}, max_length=200
+    )
     #: It follows the conditions.
     optimise: Optimisation | None = None
 

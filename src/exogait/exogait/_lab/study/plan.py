@@ -33,7 +33,7 @@ class Plan:
         #: What is allowed, but may surprise.
         self.notes: list[str] = []
         #: The settings that the study changes. Each trial sets them all, so none is left over from another.
-        self._touched = {"scale"}
+        self._changed_names = {"scale"}
         self.shared = self._changed(launched, study.settings, "settings")
         #: The settings of each condition.
         self.tunings: dict[str, Tuning] = {}
@@ -64,7 +64,8 @@ class Plan:
         return {
             name: value
             for name, value in tuning.values.items()
-            if name in self._touched or (name.startswith(LAW_PREFIX) and "profile" in self._touched)
+            if name in self._changed_names
+            or (name.startswith(LAW_PREFIX) and "profile" in self._changed_names)
         }
 
     def _changed(self, before: Tuning, settings: Mapping[str, Any], *keys: str) -> Tuning:
@@ -77,7 +78,7 @@ class Plan:
                 if name == "profile":
                     values[name] = self._located(str(settings[name]))
                 before = before.changed(values)
-                self._touched.update(values)
+                self._changed_names.update(values)
         return before
 
     def _located(self, profile: str) -> str:
@@ -98,29 +99,29 @@ class Plan:
         """Torque that the supervisor would clip is not the one that the paper will describe."""
         what = "at its bounds, `optimise`" if keys[0] == "optimise" else quoted(keys[-1])
         override = tuning.settings.mode_override
-        chief = WALKING_MODES[0] if override == "auto" else override
-        if chief not in WALKING_MODES:
+        main_mode = WALKING_MODES[0] if override == "auto" else override
+        if main_mode not in WALKING_MODES:
             with self._at(*keys):
                 raise ExogaitError(
-                    f"no time counts with `mode_override: {chief}`; for no torque, set `scale: 0`"
+                    f"no time counts with `mode_override: {main_mode}`; for no torque, set `scale: 0`"
                 )
         if isinstance(tuning.source, SensorLaw):
             self._note(f"{quoted(tuning.identity)} reads the sensors, so its peak torque is not known ahead")
             return
-        for mode in WALKING_MODES if override == "auto" else [chief]:
+        for mode in WALKING_MODES if override == "auto" else [main_mode]:
             for side, (torque_nm, stride, _) in preview(tuning.source, tuning.settings, mode).items():
                 limits = Limits.of(self.limits, tuning.source.joint, side)
                 peak_nm = float(np.abs(torque_nm).max())
                 step_s = (stride.seconds if stride else 1.0) / len(torque_nm)
                 if peak_nm > limits.torque_nm * 1.001:
-                    if mode == chief:
+                    if mode == main_mode:
                         with self._at(*keys):
                             raise ExogaitError(
                                 f"{what} asks for {peak_nm:.1f} N·m in {mode}, over the supervisor's "
                                 f"max_torque_{side}_nm of {limits.torque_nm:g}"
                             )
                     self._note(f"{what} would be clipped in {mode}")
-                elif mode == chief and np.abs(np.diff(torque_nm)).max() > limits.rate_nm_s * step_s:
+                elif mode == main_mode and np.abs(np.diff(torque_nm)).max() > limits.rate_nm_s * step_s:
                     self._note(f"{what} would be slowed by the supervisor's limit on the torque's rate")
 
     def _note(self, note: str) -> None:

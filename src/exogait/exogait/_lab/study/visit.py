@@ -52,17 +52,21 @@ class Visit:
         self._in_background = in_background
         self._saved_best: tuple[Tuning, int] | None = None
         self._progress = Progress.load(path, plan)
-        #: The controller's `scale`, as last heard. The operator may have lowered it.
+        #: The controller's `scale`, as last reported. The operator may have lowered it.
         self.scale_in_force = 0.0
         #: Why the progress is not being saved; empty while it is.
         self.trouble = ""
-        self._time = self._stretch = nan
+        self._time = nan
+        #: When the time last began to count, after the trial's start or a halt.
+        self._bout_start_s = nan
         self._reported: tuple[float, StudyStatus | None] = -inf, None
-        self._scale, self._fade, self._faded_at = 0.0, list[float](), -inf
+        #: The `scale` last asked for, and the steps of the fade that are still to come, the next one last.
+        self._scale, self._fade_scales = 0.0, list[float]()
+        self._last_fade_s = -inf
         self._state: State = "done"
         self._reason, self._rest_s, self._blend_left_s = "", 0.0, inf
         self._go_back_to(len(self._progress.results))
-        self._tell()
+        self._report_status()
 
     @property
     def status(self) -> StudyStatus:
@@ -110,20 +114,21 @@ class Visit:
             self._reason = obstacle or ("" if faded_in else "the torque is fading in")
             if not self._reason:
                 self._run()
-        if self._fade and not 0.0 <= time_s - self._faded_at < BLEND_S:
-            self._faded_at = time_s
-            self._set({"scale": self._fade.pop()})
-        self._tell()
+        if self._fade_scales and not 0.0 <= time_s - self._last_fade_s < BLEND_S:
+            self._last_fade_s = time_s
+            self._request({"scale": self._fade_scales.pop()})
+        self._report_status()
 
     def note_stride(self, side: str, start_s: float, measure: float = nan) -> None:
         """One that has just ended. It counts if it lies wholly in the time that counts."""
-        self._strides[side] += self._counts_since(start_s)
+        if self._counts_since(start_s):
+            self._strides[side] += 1
         self.note_reading(measure, start_s)
 
     def note_reading(self, value: float, start_s: float = inf) -> None:
         """Of the cost, over the time since `start_s` if that is given."""
         if self._counts_since(start_s) and isfinite(value):
-            self._readings.append(Reading(value, self._stretch, self._time - self._stretch))
+            self._readings.append(Reading(value, self._bout_start_s, self._time - self._bout_start_s))
 
     def confirm(self) -> None:
         """The controller has taken up the settings."""
@@ -132,18 +137,19 @@ class Visit:
 
     def refuse(self) -> None:
         if self._state == "blend":
-            self._hold("paused", "the controller refused the settings; the log says why")
-            self._tell()
+            self._stop_torque("paused", "the controller refused the settings; the log says why")
+            self._report_status()
 
     def pause(self, wanted: bool) -> str:
         if self._state in ("choice", "done"):
             raise ExogaitError("no trial is under way")
         if wanted and self._state != "paused":
-            self._rest_s *= self._state == "rest"
-            self._hold("paused")
+            if self._state != "rest":
+                self._rest_s = 0.0
+            self._stop_torque("paused")
         elif not wanted and self._state == "paused":
             self._rest_or_blend_in()
-        return self._done("the study is paused" if wanted else "the study goes on")
+        return self._reply("the study is paused" if wanted else "the study goes on")
 
     def repeat(self) -> str:
         """The trial under way, or else the last one, is discarded and walked again; a pair is as a whole."""
@@ -151,15 +157,15 @@ class Visit:
         trial = self._schedule.trial
         if not (self._begun or results):
             raise ExogaitError("no trial has begun, so there is none to repeat")
-        discarded = [self._progress.trials] * self._begun
-        keep = len(results) - (not self._begun)
+        discarded = [self._progress.trials] if self._begun else []
+        keep = len(results) if self._begun else len(results) - 1
         paused = self._state == "paused" and trial is not None
         self._go_back_to(keep, paused)
         for number in (*(one.trial for one in results[len(self._progress.results) :]), *discarded):
             if number:
                 self._report(StudyStatus("discarded", trial=number))
         self._save()
-        return self._done("the trial is discarded, and begins again")
+        return self._reply("the trial is discarded, and begins again")
 
     def skip(self) -> str:
         """End the rest, or else the trial. Its strides are kept, and a candidate counts as the worst."""
@@ -167,18 +173,18 @@ class Visit:
             raise ExogaitError("no trial is under way")
         if self._state == "rest":
             self._blend_in()
-            return self._done("the rest is skipped")
+            return self._reply("the rest is skipped")
         self._end_trial(skipped=True)
-        return self._done("the trial is skipped")
+        return self._reply("the trial is skipped")
 
     def choose(self, second: bool) -> str:
         if self._state != "choice":
             raise ExogaitError("no pair is waiting for a choice")
         self._end_trial(preferred=second)
-        return self._done(f"the wearer prefers the {'second' if second else 'first'}")
+        return self._reply(f"the wearer prefers the {'second' if second else 'first'}")
 
-    def _done(self, what: str) -> str:
-        self._tell()
+    def _reply(self, what: str) -> str:
+        self._report_status()
         return what
 
     def _go_back_to(self, keep: int, paused: bool = False) -> None:
@@ -196,44 +202,44 @@ class Visit:
         self._begun, self._counted_s, self._rest_s = False, 0.0, rest_s
         self._strides, self._readings = dict.fromkeys(SIDES, 0), list[Reading]()
         if self._schedule.trial is None:
-            self._hold("done")
+            self._stop_torque("done")
         elif paused:
-            self._hold("paused")
+            self._stop_torque("paused")
         else:
             self._rest_or_blend_in()
 
     def _rest_or_blend_in(self) -> None:
         if self._rest_s > 0.0:
-            self._hold("rest")
+            self._stop_torque("rest")
         else:
             self._blend_in()
 
     def _blend_in(self) -> None:
         self._state, self._reason, self._rest_s = "blend", "", 0.0
-        self._fade, self._blend_left_s = [], inf
-        self._set(self._plan.request(self._trial.tuning))
+        self._fade_scales, self._blend_left_s = [], inf
+        self._request(self._plan.request(self._trial.tuning))
 
     def _run(self) -> None:
-        self._state, self._stretch = "running", self._time
+        self._state, self._bout_start_s = "running", self._time
         if not self._begun:
             self._begun = True
             self._save(trials=self._progress.trials + 1)
 
-    def _hold(self, state: State, reason: str = "") -> None:
-        """A state without torque."""
+    def _stop_torque(self, state: State, reason: str = "") -> None:
+        """Enter a state without torque, and begin the fade."""
         self._state, self._reason = state, reason
-        if not self._fade:
+        if not self._fade_scales:
             scale = min(self._scale, self.scale_in_force)
-            self._fade = sorted({round(scale * i / _FADE_STEPS, 4) for i in range(_FADE_STEPS)})
+            self._fade_scales = sorted({round(scale * i / _FADE_STEPS, 4) for i in range(_FADE_STEPS)})
 
-    def _set(self, values: Values) -> None:
+    def _request(self, values: Values) -> None:
         self._scale = values["scale"]
         self._ask(values)
 
     def _complete(self) -> None:
         trial = self._trial
         if trial.asks:
-            self._hold("choice")
+            self._stop_torque("choice")
         elif trial.cost is None or trial.cost.choice:
             self._end_trial()
         elif (cost := cost_of(self._readings, trial.cost.time_constant_s)) is not None:
@@ -244,12 +250,12 @@ class Visit:
             self._reason = f"too few readings came of {source}; go on to walk that candidate again"
 
     def _end_trial(self, **outcome: Any) -> None:
-        trial, number = self._trial, self._progress.trials * self._begun
+        trial, number = self._trial, self._progress.trials if self._begun else 0
         result = Result(condition=trial.condition, trial=number, values=trial.values, **outcome)
         self._schedule.advance(result)
         self._save(results=(*self._progress.results, result))
         rests = self._begun and trial.of_pair != "first"
-        self._next(self._plan.rest_s(trial.length) * rests, paused=self._state == "paused")
+        self._next(self._plan.rest_s(trial.length) if rests else 0.0, paused=self._state == "paused")
 
     def _save(self, **changes: Any) -> None:
         self._progress = self._progress.model_copy(update={**changes, "done": not self._schedule.trial})
@@ -266,14 +272,14 @@ class Visit:
         except ExogaitError as error:
             self.trouble = str(error)
 
-    def _tell(self) -> None:
+    def _report_status(self) -> None:
         status, (at, before) = self.status, self._reported
         if status != before or abs(self._time - at) >= _REPEAT_S:
             self._reported = self._time, status
             self._report(status)
 
     def _counts_since(self, start_s: float) -> bool:
-        return self._state == "running" and start_s >= self._stretch
+        return self._state == "running" and start_s >= self._bout_start_s
 
     def _whole_strides(self) -> int:
         """Those of the leg that has made fewer. A leg without a phase is not waited for."""

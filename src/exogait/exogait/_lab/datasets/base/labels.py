@@ -20,6 +20,8 @@ Span = tuple[int, int]
 
 #: In `overground`, the median time from the end of the shank's forward swing to the loading of the heel.
 HEEL_DELAY_S = 0.06
+#: A gentler incline is not labelled as a ramp.
+LEAST_RAMP_DEG = 4
 LEAST_SWING_RAD = np.radians(15)
 #: A leg that turns more slowly than this for a second is at rest.
 STILL_RAD_S = 0.35

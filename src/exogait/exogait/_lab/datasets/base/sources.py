@@ -30,7 +30,7 @@ def matching(files: Files, pattern: str) -> Iterator[tuple[Path, tuple[str, ...]
             yield file, match.groups()
 
 
-def one(files: Files, pattern: str) -> Path:
+def single_match(files: Files, pattern: str) -> Path:
     ((file, _),) = matching(files, pattern)
     return file
 

@@ -56,9 +56,9 @@ def _agrees(mode: str, rise_m: float, distance_m: float) -> bool:
 def _travels(shank: Floats, axis: Floats, rate_hz: float) -> dict[Span, tuple[float, float]]:
     """The rise and distance of each stride, between the stillest instants before and after its swing."""
     swings = labels.swings(shank[:, 3:] @ axis, rate_hz)
-    shaking = abs(np.linalg.norm(shank[:, :3], axis=1) - 9.81)
-    unrest = ndimage.uniform_filter1d(
-        labels.fastest_rate([shank]) + _ACC_WEIGHT * shaking, round(0.1 * rate_hz)
+    acc_deviation = abs(np.linalg.norm(shank[:, :3], axis=1) - 9.81)
+    motion = ndimage.uniform_filter1d(
+        labels.fastest_rate([shank]) + _ACC_WEIGHT * acc_deviation, round(0.1 * rate_hz)
     )
     delay, longest = round(labels.HEEL_DELAY_S * rate_hz), round(_LONGEST_STANCE_S * rate_hz)
     following = [start for start, _ in swings[2:]] + [len(shank)]
@@ -66,7 +66,7 @@ def _travels(shank: Floats, axis: Floats, rate_hz: float) -> dict[Span, tuple[fl
     for (_, landed), (start, end), next_start in zip(swings, swings[1:], following, strict=False):
         leaves = min(next_start, end + longest)
         if start - landed <= longest and min(start - landed, leaves - end) > _SHORTEST_STANCE_S * rate_hz:
-            first, last = landed + unrest[landed:start].argmin(), end + unrest[end:leaves].argmin()
+            first, last = landed + motion[landed:start].argmin(), end + motion[end:leaves].argmin()
             travels[landed + delay, end + delay] = travel(shank[first : last + 1], rate_hz)
     return travels
 

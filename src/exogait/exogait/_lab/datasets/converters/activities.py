@@ -5,7 +5,14 @@ from collections import defaultdict
 import numpy as np
 
 from exogait._core.signals import GRAVITY, Floats
-from exogait._lab.datasets.base.sources import Files, matching, one, read_delimited, read_matlab_table, vector
+from exogait._lab.datasets.base.sources import (
+    Files,
+    matching,
+    read_delimited,
+    read_matlab_table,
+    single_match,
+    vector,
+)
 from exogait._lab.datasets.base.tables import Outputs, imu_columns, trial
 
 _POCKET_RATE_HZ = 50
@@ -70,7 +77,7 @@ def sports(files: Files) -> Outputs:
 def joints(files: Files) -> Outputs:
     for file, (name,) in matching(files, r"/imu/levelground_(\w+)_01\.mat"):
         raw = read_matlab_table(file)
-        angles = read_matlab_table(one(files, f"/ik/levelground_{name}_01"))
+        angles = read_matlab_table(single_match(files, f"/ik/levelground_{name}_01"))
         imus = {}
         for placement in ("thigh_right", "shank_right", "trunk"):
             unit = placement.removesuffix("_right")

@@ -28,7 +28,6 @@ _SLOPES_IMUS = {"thigh_right": 17, "shank_right": 11, "shank_left": 29}
 #: The columns of the knee's angle, the footswitch and the authors' mark of heel strike.
 _SLOPES_LEGS = {"left": (3, 10, 36), "right": (1, 9, 35)}
 _SLOPES_BROKEN_LEFT_SHANK = "05"
-_LEAST_RAMP_DEG = 4
 _TERRAINS = {"lg": "level_walk", "ra": "ramp_ascent", "rd": "ramp_descent"}
 
 
@@ -45,7 +44,7 @@ def slopes(files: Files) -> Outputs:
             columns[f"knee_{side}_angle"] = np.radians(raw[:, knee])
             columns[f"footswitch_{side}"] = raw[:, switch].astype(np.int8)
             columns[f"true_phase_{side}"] = phase_over(regular(pairwise(contacts)), rows)
-        mode = "ramp_ascent" if degrees >= _LEAST_RAMP_DEG else "" if degrees else "level_walk"
+        mode = "ramp_ascent" if degrees >= labels.LEAST_RAMP_DEG else "" if degrees else "level_walk"
         columns |= {"true_mode": np.full(rows, mode), "true_slope": np.full(rows, np.radians(degrees))}
         yield trial(f"incline_{degrees:02d}", _RATE_HZ, columns)
 

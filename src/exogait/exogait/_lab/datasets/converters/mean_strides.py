@@ -10,7 +10,8 @@ import numpy as np
 
 from exogait._core.errors import ExogaitError
 from exogait._core.signals import WALKING_MODES, Floats
-from exogait._lab.datasets.base.sources import Files, one, sheet_rows
+from exogait._lab.datasets.base.labels import LEAST_RAMP_DEG
+from exogait._lab.datasets.base.sources import Files, sheet_rows, single_match
 from exogait._lab.datasets.base.tables import Outputs, parquet
 
 _PHASE = np.arange(100) / 100
@@ -27,7 +28,6 @@ _RAMP_COLUMNS = (
 )
 _SPEEDS_M_S = (0.8, 1.0, 1.2)
 _SLOPES_DEG = np.linspace(-10, 10, 9)
-_LEAST_RAMP_DEG = 4
 _HARMONICS = 10
 #: The regression takes a stride's length in leg lengths, so the leg and the stride's time are assumed.
 _LEG_M = 0.9
@@ -53,7 +53,10 @@ _MEAN_TOLERANCE = 0.003
 
 def moments(files: Files) -> Outputs:
     """In N·m/kg. Both sources have extension and plantarflexion positive."""
-    hip, adults = sheet_rows(one(files, "torque_profile")), sheet_rows(one(files, "mmc3"), "Joint Moments")
+    hip, adults = (
+        sheet_rows(single_match(files, "torque_profile")),
+        sheet_rows(single_match(files, "mmc3"), "Joint Moments"),
+    )
     curves = {}
     for mode, code in zip(WALKING_MODES, _KANG_MODES, strict=True):
         curves["hip", mode, "toe_off"] = [(row[2] / 100, row[1]) for row in hip if row[0] == code][::10]
@@ -79,13 +82,15 @@ def ramp_strides(files: Files) -> Outputs:
 
 
 def _mode(slope_deg: float) -> str:
-    return "level_walk" if abs(slope_deg) < _LEAST_RAMP_DEG else f"ramp_{'a' if slope_deg > 0 else 'de'}scent"
+    if abs(slope_deg) < LEAST_RAMP_DEG:
+        return "level_walk"
+    return "ramp_ascent" if slope_deg > 0 else "ramp_descent"
 
 
 def _modelled(files: Files) -> Iterator[dict[str, Any]]:
     """The regression is a Fourier series in phase, times a quadratic in stride length and one in slope."""
     names = ("kneeAngles", "ankleAngles", "globalThighAngles", "globalFootAngles")
-    coefficients = np.array([_pickled_floats(one(files, name)).reshape(-1, 3, 3) for name in names])
+    coefficients = np.array([_pickled_floats(single_match(files, name)).reshape(-1, 3, 3) for name in names])
     turns = 2 * np.pi * np.outer(_PHASE, np.arange(1, _HARMONICS + 1))
     fourier = np.column_stack([np.ones(len(_PHASE)), np.cos(turns), np.sin(turns)])
     for speed in _SPEEDS_M_S:
@@ -125,7 +130,7 @@ def _measured(files: Files) -> Iterator[dict[str, Any]]:
     for (task, means), slope_deg in zip(
         SUMMARY_MEANS.items(), (-_POOLED_SLOPE_DEG, _POOLED_SLOPE_DEG), strict=True
     ):
-        file = one(files, f"/{task}_walking")
+        file = single_match(files, f"/{task}_walking")
         try:
             summary = json.loads(file.read_bytes())
             curves = {

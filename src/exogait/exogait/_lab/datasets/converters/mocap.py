@@ -14,7 +14,7 @@ from exogait._core.signals import GRAVITY, LEG_IMUS, SIDES, Floats
 from exogait._lab.datasets.base import labels
 from exogait._lab.datasets.base.labels import Texts
 from exogait._lab.datasets.base.skeletons import Motion, read_amc, read_bvh
-from exogait._lab.datasets.base.sources import Files, matching, one, vector
+from exogait._lab.datasets.base.sources import Files, matching, single_match, vector
 from exogait._lab.datasets.base.tables import Columns, Output, Outputs, imu_columns, trial
 
 _RATE_HZ = 100
@@ -61,7 +61,7 @@ def mocap_accad(files: Files) -> Outputs:
 
 def mocap_cmu(files: Files) -> Outputs:
     """The labelled exercises come without their skeletons, so they are pinned with subject 2's."""
-    skeleton = _text(one(files, r"\.asf"))
+    skeleton = _text(single_match(files, r"\.asf"))
     for file, (take, number) in matching(files, r"(\d+_(\d+))\.amc"):
         motion = read_amc(skeleton, _text(file), _CMU_RATE_HZ)
         if marks := files.get(f"truelabels/{take}.txt"):

@@ -11,7 +11,14 @@ from scipy import ndimage, stats
 from exogait._core.signals import SIDES, Floats
 from exogait._lab.datasets.base import labels
 from exogait._lab.datasets.base.labels import Mask, first_that_holds, phase_over
-from exogait._lab.datasets.base.sources import Files, matching, one, read_delimited, read_sheet, vector
+from exogait._lab.datasets.base.sources import (
+    Files,
+    matching,
+    read_delimited,
+    read_sheet,
+    single_match,
+    vector,
+)
 from exogait._lab.datasets.base.tables import Columns, Outputs, imu_columns, trial
 
 _STROKE_RATE_HZ = 100
@@ -32,7 +39,7 @@ _HALF_LABEL_S = 0.05
 
 def stroke(files: Files) -> Outputs:
     """The walks without feedback: the first of the session, and its second."""
-    listing = one(files, "corresponding_files").read_text(encoding="utf-8")
+    listing = single_match(files, "corresponding_files").read_text(encoding="utf-8")
     for second, export in re.findall(r"_(?:1?|(2))Reg\d*\.c3d.*(exported\d+)", listing):
         if exported := {path: file for path, file in files.items() if f"/{export}/" in path}:
             units = _xsens_units(exported)
@@ -87,8 +94,10 @@ def terrain(files: Files) -> Outputs:
 
 def _xsens_units(files: Files) -> dict[str, Floats]:
     """The IMUs of one export over the packets that all of them span. Lost packets are interpolated."""
-    endings = json.loads(one(files, "sensorspec").read_bytes())
-    tables = {unit: read_delimited(one(files, f"{ending}$"), "\t") for unit, ending in endings.items()}
+    endings = json.loads(single_match(files, "sensorspec").read_bytes())
+    tables = {
+        unit: read_delimited(single_match(files, f"{ending}$"), "\t") for unit, ending in endings.items()
+    }
     counts = {
         unit: np.unwrap(raw["PacketCounter"], period=_PACKET_COUNTER_PERIOD) for unit, raw in tables.items()
     }

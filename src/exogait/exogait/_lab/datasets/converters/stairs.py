@@ -6,7 +6,7 @@ import numpy as np
 
 from exogait._core.signals import GRAVITY, SIDES, Floats
 from exogait._lab.datasets.base import labels
-from exogait._lab.datasets.base.sources import Files, Named, matching, one, read_delimited, vector
+from exogait._lab.datasets.base.sources import Files, Named, matching, read_delimited, single_match, vector
 from exogait._lab.datasets.base.tables import Columns, Outputs, imu_columns, trial
 
 _RATE_HZ = 58.8
@@ -25,7 +25,7 @@ _UNCLEAR_ASCENT = "18"
 
 
 def stairs(files: Files) -> Outputs:
-    faults = _amplified_gyros(one(files, "README").read_text(encoding="utf-8"))
+    faults = _amplified_gyros(single_match(files, "README").read_text(encoding="utf-8"))
     for file, (wearer, number) in matching(files, r"various_(\d+)_(\d+)"):
         raw, amplified = read_delimited(file, "\t"), faults.get(f"{wearer}_{number}", set())
         imus = {unit: _imu(raw, unit, _FAULTY_GAIN if unit in amplified else 1) for unit in _UNITS}
