@@ -447,6 +447,20 @@ def test_a_gyroscopes_bias_and_noise_do_not_decide_its_unit(exogait, tmp_path):
     assert "rad/s or deg/s" in exogait.refusal("inspect", quiet)
 
 
+@pytest.mark.parametrize(("unit", "per_rad_s"), [("rpm", 30 / np.pi), ("rev/s", 0.5 / np.pi)])
+def test_unstated_revolutions_are_refused_alone_or_beside_a_still_imu(
+    unit, per_rad_s, imu, exogait, tmp_path
+):
+    resting = [0, 0, 9.8, 0, 0, 0] + 0.001 * np.random.default_rng(0).normal(size=(ROWS, 6))
+    heading = f"t|{xyz('pelvis acc @', 'pelvis gyr @', 'right shank acc @', 'right shank gyr @')}"
+    export = write(tmp_path / "in.csv", heading, [T, resting, imu[:, :3], per_rad_s * imu[:, 3:]])
+    assert "--gyro-unit" in exogait.refusal("convert", export, "-o", tmp_path / "out.csv")
+    alone = write(tmp_path / "left_shank.csv", "t|ax|ay|az|gx|gy|gz", [T, imu[:, :3], per_rad_s * imu[:, 3:]])
+    assert "rpm or rev/s" in exogait.refusal("convert", alone, "-o", tmp_path / "out.csv")
+    exogait("convert", export, "--gyro-unit", unit, "-o", tmp_path / "out.csv")
+    assert_holds(tmp_path / "out.csv", imu)
+
+
 def test_readings_that_fit_two_units_are_refused_with_both(walk, signals, exogait, tmp_path):
     heading = f"t|{xyz('left shank acc @', 'left shank gyr @', 'right shank acc @', 'right shank gyr @')}"
     mixed = write(tmp_path / "a.csv", heading, [T, *(signals[key] for key in ("g", "gyro", "g", "dps"))])

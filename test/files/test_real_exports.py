@@ -1,6 +1,7 @@
 """Files as their makers' tools wrote them."""
 
 import re
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -107,3 +108,19 @@ def test_readings_never_suggest_the_wrong_gyro_unit(folder, data):
                 assert unit is None or unit.name == name, (path, placement)
                 found.append(unit is not None)
     assert np.mean(found) > 0.8
+
+
+@pytest.mark.parametrize("folder", ["slopes", "stroke", "joints", "exo-thighs"])
+def test_a_walk_in_rpm_or_rev_s_never_passes_for_another_unit(folder, data):
+    passed_the_tilt = 0
+    for path in sorted(data.glob(f"{folder}/*/*.parquet"))[::3][:4]:
+        recording = read_recording(path)
+        for placement in recording.sensors.intersection(PLACEMENTS):
+            acc, gyro = np.hsplit(recording.values[:3000, SLOTS[placement]], 2)
+            fits = partial(evidence.fits_a_body, rate_hz=recording.rate_hz, on_a_leg=placement != "trunk")
+            assert fits([(gyro, acc)]), (path, placement)
+            for read in (gyro * 30 / np.pi, gyro * 0.5 / np.pi):
+                if unit := evidence.gyro_unit(read, acc, recording.rate_hz):
+                    passed_the_tilt += 1
+                    assert not fits([(read * unit.to_si, acc)]), (path, placement)
+    assert passed_the_tilt

@@ -1,5 +1,7 @@
 """What readings show of their own unit, when the header states none. None stands for "cannot tell"."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from exogait._core.signals import GRAVITY, Floats
@@ -20,6 +22,14 @@ _QUIET_RAD_S = 0.025
 #: A body segment that keeps up this rate is moving, and then turns back within these times.
 _MOVING_RAD_S = 0.5
 _SWING_S = (0.04, 2.5)
+#: An IMU's changes of speed, over its angular speed, are a length of the body's own size. A rate in rpm or
+#: rev/s that is taken for rad/s or deg/s makes that length at least 6 times too long or too short.
+_LEAST_RADIUS_M = 0.075
+#: A trunk has no such limit, since it may travel with hardly a turn.
+_MOST_LEG_RADIUS_M = 0.6
+_RADIUS_WINDOW_S = 1.0
+#: Smaller changes of speed are sway or noise.
+_MOVING_M_S = 0.05
 
 
 def _complete(rows: Floats) -> Floats:
@@ -70,6 +80,25 @@ def gyro_unit(gyro: Floats, acc: Floats, rate_hz: float) -> Unit | None:
     most = np.interp(seen, list(_MOST_TILT_RATIO), list(_MOST_TILT_RATIO.values()))
     units = [UNITS["deg/s"], *([UNITS["rad/s"]] if seen >= _AT_REST_RAD else [])]
     return next((one for one in units if _LEAST_TILT_RATIO * read < seen / one.to_si < most * read), None)
+
+
+def fits_a_body(imus: Iterable[tuple[Floats, Floats]], rate_hz: float, on_a_leg: bool) -> bool:
+    """Whether the typical moving IMU, a gyro in rad/s and an acc in m/s², swings on a radius like a limb's.
+
+    This finds rpm and rev/s, for which the limits of `gyro_unit` are too wide.
+    """
+    radii_m = []
+    for gyro, acc in imus:
+        rows = _complete(np.hstack([gyro, acc]))
+        if (size := min(round(_RADIUS_WINDOW_S * rate_hz), len(rows))) < 3:
+            continue
+        windows = rows[: len(rows) // size * size, 3:].reshape(-1, size, 3)
+        velocity = np.cumsum(windows - windows.mean(axis=1, keepdims=True), axis=1) / rate_hz
+        speed_m_s = _rms((velocity - velocity.mean(axis=1, keepdims=True)).reshape(-1, 3))
+        if speed_m_s > _MOVING_M_S and np.ptp(rows[:, :3], axis=0).any():
+            radii_m.append(speed_m_s / _rms(rows[:, :3] - rows[:, :3].mean(axis=0)))
+    most_m = _MOST_LEG_RADIUS_M if on_a_leg else np.inf
+    return not radii_m or bool(_LEAST_RADIUS_M < np.median(radii_m) < most_m)
 
 
 def moves_like_a_body(gyro_rad_s: Floats, rate_hz: float) -> bool:

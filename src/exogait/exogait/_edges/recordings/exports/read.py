@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exogait._core.errors import ExogaitError
-from exogait._core.signals import GRAVITY, IMU_AXES, PLACEMENTS, Floats
+from exogait._core.signals import GRAVITY, IMU_AXES, LEG_IMUS, PLACEMENTS, Floats
 from exogait._edges.recordings.base.recording import SPARE, Imported, Recording, typical_step
 from exogait._edges.recordings.base.resample import resample
 from exogait._edges.recordings.base.units import Unit
@@ -53,6 +53,7 @@ def read_exports(
     in_si = {name: rows * unit.to_si if (unit := units[name]) else rows for name, rows in values.items()}
     _check_gravity(sources, values, in_si, rate_hz, notes)
     _check_time_unit(sources, series, in_si, rate_hz)
+    _check_gyro_unit(sources, in_si, rate_hz, set(LEG_IMUS) - assignment.stand_ins.keys())
     origin = time[np.isfinite(time)][0] if from_zero else 0.0
     columns: dict[str, NDArray[Any]] = {"time": np.round(time - origin, 6 if origin > 1e8 else 9)}
     for name, rows in in_si.items():
@@ -145,7 +146,7 @@ def _question(name: str, sources: Sources, values: dict[str, Floats], rate_hz: f
     if evidence.is_raw(rows):
         example = "2/32768 g" if half == "acc" else "2000/32768 deg/s"
         return f'{start}, which holds raw counts; give the size of one, such as --{half}-unit "{example}"'
-    options = "m/s2, g or mg" if half == "acc" else "rad/s or deg/s"
+    options = "m/s2, g or mg" if half == "acc" else "rad/s or deg/s, or else rpm or rev/s"
     return f"{start}, and the readings leave it open; give it with --{half}-unit {options}"
 
 
@@ -171,6 +172,17 @@ def _check_time_unit(
             f"{sources[guessed[0]].header.path}: with {series[guessed[0]].guess}, the rate is {rate_hz:.4g} "
             "Hz, at which nobody moves so; it may count a clock's ticks instead. Give the rate with --rate HZ"
         )
+
+
+def _check_gyro_unit(sources: Sources, in_si: dict[str, Floats], rate_hz: float, legs: set[str]) -> None:
+    """Rates that pass for rad/s or deg/s may be in rpm or rev/s. A file's IMUs are judged together."""
+    guessed = [name for name, source in sources.items() if _half(name) == "gyro" and not source.unit]
+    for header in dict.fromkeys(sources[name].header for name in guessed):
+        own = [name for name in guessed if sources[name].header is header]
+        imus = [(in_si[name], in_si[name.replace("_gyro", "_acc")]) for name in own]
+        on_a_leg = any(name.removesuffix("_gyro") in legs for name in own)
+        if not evidence.fits_a_body(imus, rate_hz, on_a_leg):
+            raise ExogaitError(_question(own[0], sources, in_si, rate_hz))
 
 
 def _check_gravity(
