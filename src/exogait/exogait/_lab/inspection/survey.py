@@ -13,6 +13,7 @@ from exogait._core.signals import CHANNELS, GRAVITY, JOINTS, PLACEMENTS, SLOTS, 
 from exogait._core.text import in_columns
 from exogait._edges.devices.driver import Status
 from exogait._edges.recordings.base.recording import Recording
+from exogait._edges.recordings.base.resample import is_rising
 from exogait._lab.calibrating.walking import calibrate_walking
 from exogait._lab.inspection.together import set_up_faults
 
@@ -122,7 +123,7 @@ def _health(sensor: str, times: Floats, values: Floats) -> tuple[list[str], list
     health = SensorHealth(frozenset({sensor}))
     rows = np.full((len(times), len(CHANNELS)), np.nan)
     rows[:, SLOTS[sensor]] = values
-    newer = times > np.maximum.accumulate(np.append(-np.inf, times[:-1]))
+    newer = is_rising(times)
     checks = [
         health.step(Sample(time, row)) for time, row in zip(times[newer].tolist(), rows[newer], strict=True)
     ]

@@ -13,11 +13,16 @@ _GAP_STEPS = 2.5
 _GAP_S = 0.05
 
 
+def is_held(name: str) -> bool:
+    """Whether a column keeps its last value between readings, as labels and switches do."""
+    return name.startswith(("true_", "footswitch_"))
+
+
 def resample(time: Floats, rows: NDArray[Any], instants: Floats, hold: bool) -> NDArray[Any]:
     """Linear between readings, or with `hold` the last reading. Late and repeated stamps are passed over."""
     if np.array_equal(time, instants, equal_nan=True):
         return rows
-    rising = _rising(time)
+    rising = is_rising(time)
     time, rows = time[rising], rows[rising]
     if hold:
         moved = rows[np.maximum(np.searchsorted(time, instants + TIME_SLACK_S) - 1, 0)]
@@ -30,7 +35,7 @@ def resample(time: Floats, rows: NDArray[Any], instants: Floats, hold: bool) -> 
 
 def at_rate(recording: Recording, rate_hz: float) -> Recording:
     """At even steps from its first stamp. Its gaps stay gaps."""
-    time = recording.time[_rising(recording.time)]
+    time = recording.time[is_rising(recording.time)]
     breaks = np.flatnonzero(np.diff(time) > _longest_step(time))
     starts, ends = time[np.r_[0, breaks + 1]], time[np.r_[breaks, -1]]
     counts = [
@@ -41,15 +46,14 @@ def at_rate(recording: Recording, rate_hz: float) -> Recording:
     ]
     instants = time[0] + np.concatenate(counts) / rate_hz
     columns = {
-        name: resample(recording.time, column[:, None], instants, name.startswith(("true_", "footswitch_")))[
-            :, 0
-        ]
+        name: resample(recording.time, column[:, None], instants, is_held(name))[:, 0]
         for name, column in recording.columns().items()
     }
     return Recording.from_columns(columns | {"time": instants})
 
 
-def _rising(time: Floats) -> NDArray[np.bool_]:
+def is_rising(time: Floats) -> NDArray[np.bool_]:
+    """The rows whose stamp is later than all before it."""
     known = np.where(np.isfinite(time), time, -np.inf)
     return known > np.r_[-np.inf, np.maximum.accumulate(known)[:-1]]
 

@@ -36,7 +36,8 @@ def incomplete_imus(labels: list[Label], in_triads: Iterable[int]) -> dict[str, 
     for column, label in enumerate(labels):
         if label.meaning in ("acc", "gyro") and label.axis:
             axes[label.sensor].append(f"{label.meaning} {label.axis}")
-            loose += [label.sensor] * (column not in whole)
+            if column not in whole:
+                loose.append(label.sensor)
     found = {sensor: dict.fromkeys(axes[sensor]) for sensor in loose}
     return {
         sensor: f"only {len(has)} of its 6 axes ({', '.join(has)})"

@@ -65,12 +65,12 @@ def best_clock(candidates: Sequence[Counts], rate_hz: float | None) -> Clock | N
     """Even steps win, then stamps over counters, then stated units, then the first."""
     unwrapped = [_unwrap(counts) for counts in candidates]
 
-    def demerit(entry: tuple[Counts, int]) -> tuple[bool, bool, bool]:
+    def penalty(entry: tuple[Counts, int]) -> tuple[bool, bool, bool]:
         counts = entry[0]
         stated = counts.is_time_of_day or counts.label.unit is not None
         return _share_of_even_steps(counts.values) < 0.8, counts.label.meaning == "counter", not stated
 
-    for counts, wraps in sorted(unwrapped, key=demerit):
+    for counts, wraps in sorted(unwrapped, key=penalty):
         if clock := _to_clock(counts, rate_hz):
             return clock._replace(note=clock.note + (f"; wrap-arounds undone: {wraps}" if wraps else ""))
     return None
@@ -96,7 +96,7 @@ def _to_clock(counts: Counts, rate_hz: float | None) -> Clock | None:
     else:
         return None
     is_guess = not (counts.is_time_of_day or counts.label.unit or rate_hz or unit.to_si == 1)
-    note = f"{counts.name} {how}" + "; repeated stamps spread out" * int(in_bursts)
+    note = f"{counts.name} {how}" + ("; repeated stamps spread out" if in_bursts else "")
     return Clock(values * unit.to_si, note, is_guess)
 
 

@@ -142,7 +142,7 @@ class ExportReader:
         # A sensor that is slower than the table leaves cells empty in most rows.
         sparse = is_triad and empty.mean() > 0.4
         absent = (empty & sparse) | (np.isnan(clock.seconds) & (empty | self._ragged))
-        return Series(clock.seconds[~absent], values[~absent], clock.note * clock.is_guess)
+        return Series(clock.seconds[~absent], values[~absent], clock.note if clock.is_guess else "")
 
     def _shared_clock(self, source: Source, columns: list[int], rows: NDArray[np.bool_]) -> Clock:
         key = (source.where, *columns)

@@ -107,6 +107,10 @@ class Header:
         return quoted(self.names[column]) if self.names[column] else f"column {column + 1}"
 
 
+#: IMUs, each with the header that it was found in.
+Found = list[tuple[Header, FoundImu]]
+
+
 def _aligned(row: list[str], width: int) -> list[str]:
     """Without a comment mark, and without stray empty cells if the data has none under them."""
     cells = [cell.strip() for cell in row]
@@ -134,11 +138,11 @@ def _labels(columns: list[list[str]]) -> list[Label]:
 def _header_top(rows: list[list[str]]) -> int:
     """The fewest rows above the data that say the most about the columns."""
 
-    def merit(top: int) -> tuple[int, int, int]:
+    def score(top: int) -> tuple[int, int, int]:
         triads = len(_triads(_labels(_stack(rows[top:], len(rows[top])))))
         return triads, 0 if triads else sum(map(bool, rows[top])), top
 
-    return max(range(max(0, len(rows) - _MAX_HEADER_ROWS), len(rows)), key=merit, default=0)
+    return max(range(max(0, len(rows) - _MAX_HEADER_ROWS), len(rows)), key=score, default=0)
 
 
 def _with_file_quantity(labels: list[Label], file_name: str) -> list[Label]:
@@ -172,7 +176,7 @@ def _triads(labels: list[Label]) -> list[Triad]:
 
 
 def _pair(triads: list[Triad]) -> list[FoundImu]:
-    """Join the two halves of each IMU: by their names, else by their placement, else as the only ones."""
+    """Join accelerometers and gyroscopes by their names, else by their placement, else as the only ones."""
     imus: dict[object, FoundImu] = {}
 
     def add(key: object, triad: Triad) -> None:

@@ -42,7 +42,7 @@ _SEGMENTS = {
     "trunk": r"trunk|pelvis|lumbar|sacrum|torso|waist|chest|sternum|low(?:er)? ?back",
 }
 #: Places that serve for a segment only when no better one has an IMU, the worse ones later.
-_MAKESHIFTS = (r"[lr]?ankle|trunk|torso", r"chest|sternum|upper (?:back|trunk)|thorax")
+_FALLBACK_SITES = (r"[lr]?ankle|trunk|torso", r"chest|sternum|upper (?:back|trunk)|thorax")
 _SIDES = {"left": r"left|lt|l", "right": r"right|rt|r"}
 
 
@@ -132,10 +132,10 @@ def without_quantity(name: str) -> str:
     return " ".join(re.sub(rf"\b(?:{'|'.join([_ACC, _GYRO, *_VARIANTS])})\b", " ", words_of(name)).split())
 
 
-def makeshift_rank(name: str) -> int:
+def site_rank(name: str) -> int:
     """Of two IMUs on one segment, the lower is the better placed: the lumbar one, and not the chest's."""
     words = words_of(name)
-    return max((rank for rank, pattern in enumerate(_MAKESHIFTS, 1) if has(pattern, words)), default=0)
+    return max((rank for rank, pattern in enumerate(_FALLBACK_SITES, 1) if has(pattern, words)), default=0)
 
 
 def placement_in(name: str, file_name: str = "") -> str | None:

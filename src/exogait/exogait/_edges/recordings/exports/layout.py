@@ -36,7 +36,7 @@ class Units(Config):
 
 
 class ImuLayout(Config):
-    #: A file's name, or a pattern such as `*_left.txt` when two files hold its halves.
+    #: A file's name, or a pattern such as `*_left.txt` when its accelerometer and gyroscope have a file each.
     file: str = "*"
     #: What the header calls it.
     name: str | int | None = None

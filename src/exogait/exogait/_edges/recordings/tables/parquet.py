@@ -72,7 +72,7 @@ class _Batch:
 
 
 def arrow_array(column: NDArray[Any]) -> pa.Array:
-    """Of numbers, truths or texts; NaN and "" are null. From buffers, for the reason that `_floats` gives."""
+    """Of numbers, booleans or texts; NaN and "" are null. From buffers, as in `_floats`."""
     if column.dtype.kind in "fib":
         cells = np.packbits(column, bitorder="little") if column.dtype == bool else column
         kind, valid, data = pa.from_numpy_dtype(column.dtype), ~np.isnan(column), [cells.tobytes()]

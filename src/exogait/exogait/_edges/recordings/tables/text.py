@@ -51,12 +51,12 @@ def _lines(path: Path, file: TextIO) -> Iterator[str]:
 def _separator(lines: list[str]) -> str:
     """The one that finds the most numbers in the data, or in a table without data the most cells."""
 
-    def merit(separator: str) -> tuple[int, int]:
+    def score(separator: str) -> tuple[int, int]:
         rows = [line.replace('"', " ").split(separator) for line in lines[-_LINES_TO_JUDGE:]]
         values = sum(count_values(row) for row in rows if len(row) > 1)
         return values, 0 if values else sum(map(len, rows))
 
-    return max(_SEPARATORS, key=merit)
+    return max(_SEPARATORS, key=score)
 
 
 def _is_padded(lines: list[str]) -> bool:

@@ -1,16 +1,15 @@
 """Which accelerometer goes with which gyroscope, where a logger writes a file for each."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 
-from exogait._edges.recordings.exports.header import FoundImu, Header
+from exogait._edges.recordings.exports.header import Found
 from exogait._edges.recordings.exports.labels import without_quantity, without_rate
 
 
-def imu_numbers(found: Sequence[tuple[Header, FoundImu]]) -> list[int]:
-    """For each, the number of its IMU, counted from 0 in their order. Two halves of one share a number.
+def imu_numbers(found: Found) -> list[int]:
+    """For each, the number of its IMU, counted from 0 in their order. The two parts of one share it.
 
-    Halves belong together if their names and paths differ only in quantity and rate, or none else is left.
+    Parts belong together if their names and paths differ only in quantity and rate, or none else is left.
     """
     firsts = list(range(len(found)))
     lone = {i: next(iter(imu.triads)) for i, (_, imu) in enumerate(found) if len(imu.triads) == 1}
