@@ -15,7 +15,7 @@ from exogait._edges.recordings.bags import messages
 from exogait._edges.recordings.bags.bag import Bag
 from exogait._edges.recordings.bags.imu import ImuMessage
 from exogait._edges.recordings.base.recording import free_placements
-from exogait._edges.recordings.exports.labels import makeshift_rank, placement_in
+from exogait._edges.recordings.exports.labels import placement_in, site_rank
 from exogait._edges.recordings.tables.native import column_name
 
 #: A sensor's reading in a message, in SI units; None when the message has none.
@@ -81,7 +81,7 @@ class Streams:
             chosen = {}
             for placement in PLACEMENTS:
                 named = [topic for topic in topics if placement_in(topic) == placement]
-                named = [one for one in named if makeshift_rank(one) == min(map(makeshift_rank, named))]
+                named = [one for one in named if site_rank(one) == min(map(site_rank, named))]
                 if topic := self.own_topic(f"imu/{placement}", messages.IMU) or (
                     len(named) == 1 and named[0]
                 ):
