@@ -3,7 +3,7 @@ IN_ENV := source ./env.sh &&
 # An installed ROS brings pytest plugins that the locked pytest cannot load.
 PYTEST := PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 python -m pytest
 
-.PHONY: setup demo test clean
+.PHONY: setup demo docs test clean
 
 setup:
 	@scripts/setup.sh all
@@ -24,6 +24,10 @@ test: setup
 	$(IN_ENV) $(PYTEST) test src/*/test -m 'not graph' -p xdist -n auto --maxprocesses 4 --dist loadfile
 	$(IN_ENV) $(PYTEST) -m 'graph and not alone' -p xdist -n 2
 	$(IN_ENV) $(PYTEST) -m alone
+
+# Rewrites the reference tables from the code.
+docs:
+	@$(IN_ENV) python docs/generate.py
 
 clean:
 	rm -rf .venv build install log out

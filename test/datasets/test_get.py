@@ -168,7 +168,7 @@ def test_every_set_of_a_model_or_a_figure_is_pinned_by_commit_and_checksum():
         for file in ROOT.glob("config/training/*")
         for name in yaml.safe_load(file.read_text())["datasets"]
     }
-    for page in ROOT.glob("docs/*.md"):
+    for page in ROOT.glob("docs/**/*.md"):
         for names in re.findall(r"\$EXOGAIT_DATA/\{?([\w,-]+)", page.read_text()):
             used.update(names.split(","))
     assert {"stairs", "outdoor"} <= used <= set(DATASETS) == {file.stem for file in download.PINS.iterdir()}

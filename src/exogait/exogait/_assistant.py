@@ -24,8 +24,8 @@ class Output:
     Attributes:
         torque_nm: What to send to the motors, in N·m with flexion positive. It is always finite.
         state: `disarmed`, `armed`, `fault` or `estop`. The torque is zero unless it is `armed`.
-        faults: The names of the faults that stand, each as `name` or `name:part`.
-        warnings: The same for what stops nothing.
+        faults: The names of the active faults, each as `name` or `name:part`.
+        warnings: The names of the active warnings, which stop nothing.
         mode: `stand`, `level_walk`, `ramp_ascent`, `ramp_descent`, `stair_ascent`, `stair_descent` or
             `other`; empty when it is unknown.
         mode_probabilities: By mode, from 0 to 1.
@@ -33,10 +33,10 @@ class Output:
         phase_ahead: The phase that is expected 200 ms later.
         phase_rate_hz: Strides a second.
         confidence: The chance, from 0 to 1, that the phase is within a tenth of a stride.
-        slope_rad: Of the ground, uphill positive.
-        stride_length_m: Of each leg's last stride, from its shank's IMU.
-        speed_m_s: Over that stride.
-        reasons: In words: each fault, and whatever else holds both legs at zero.
+        slope_rad: The ground's slope, uphill positive.
+        stride_length_m: The length of each leg's last stride, from its shank's IMU.
+        speed_m_s: The walking speed over that stride.
+        reasons: A sentence for each fault, and for whatever else holds both legs at zero.
     """
 
     torque_nm: tuple[float, float]
@@ -167,7 +167,7 @@ class Assistant:
         self._pipeline.supervisor.disarm()
 
     def estop(self) -> None:
-        """Latch the e-stop: the torque is zero until `reset_estop`, `arm` and the healthy strides."""
+        """Latch the e-stop: the torque is zero until `reset_estop`, `arm` and two strides without a fault."""
         self._pipeline.supervisor.estop()
 
     def reset_estop(self) -> None:

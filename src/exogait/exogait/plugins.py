@@ -22,7 +22,8 @@ class Leg:
     Attributes:
         phase: From 0 to 1, counted from the estimator's `origin`, and linear in time over a stride.
         rate_hz: Strides a second, from 0 to 5.
-        confidence: The chance, from 0 to 1, that the phase is within a tenth of a stride.
+        confidence: The chance, from 0 to 1, that the phase is within a tenth of a stride. The torque fades
+            out below 0.5, so an estimator that is lost must say so here.
         phase_ahead: The phase that is expected 200 ms later. Without it, the rate carries the phase on.
     """
 
@@ -39,8 +40,9 @@ class Estimate:
     Attributes:
         left: The left leg's phase, or None if it has none.
         right: The same for the right leg.
-        mode: As in a recording's `true_mode`. Empty leaves the mode to `cnn`.
-        slope_rad: Of the ground, uphill positive.
+        mode: A name as in `Output.mode`. Empty leaves the mode to the default estimator. On a rig that it
+            cannot read, there is then no torque without the setting `mode_override`.
+        slope_rad: The ground's slope, uphill positive.
     """
 
     left: Leg | None = None
@@ -56,10 +58,10 @@ class Walk:
     Attributes:
         wearer: A name that is the same in all of one wearer's walks.
         time_s: Of each sample, in seconds.
-        readings: By sensor, with each row as `Estimator.step` gets it.
+        readings: By sensor, with each row as `Estimator.step` gets it, but before the health checks.
         phase: By `left` and `right`, from 0 to 1 and counted from the estimator's `origin`.
         mode: Empty where it is unknown.
-        slope_rad: Of the ground, uphill positive.
+        slope_rad: The ground's slope, uphill positive.
     """
 
     wearer: str
@@ -71,16 +73,17 @@ class Walk:
 
 
 class Estimator(ABC):
-    """Phase, and optionally mode and slope. A new one is made after each break in time and each failure.
+    """Subclass it to estimate the phase, and optionally the mode and the slope.
 
-    An exception from `step`, or a result out of its range, is the fault `estimator_failed`.
+    A new instance is made after each jump in time and each failure, so it needs no reset. An exception from
+    `step`, or a result out of its range, is the fault `estimator_failed`.
 
     Args:
         sensors: Those that `reads` chose.
         model: What `train` returned, if a model folder is run; otherwise None.
 
     Attributes:
-        origin: The gait event at phase 0: `heel_strike`, `toe_off` or `peak_hip_extension`.
+        origin: The gait event at phase 0: `heel_strike` (the default), `toe_off` or `peak_hip_extension`.
     """
 
     origin = "heel_strike"
@@ -91,7 +94,7 @@ class Estimator(ABC):
     @classmethod
     @abstractmethod
     def reads(cls, sensors: frozenset[str]) -> frozenset[str]:
-        """Choose the sensors to use.
+        """Choose the sensors to use. It is asked again when a sensor fails.
 
         Args:
             sensors: The names of a rig's sensors.
@@ -105,11 +108,12 @@ class Estimator(ABC):
         """Take one instant.
 
         Args:
-            time_s: When the readings were taken, in seconds. It rises.
+            time_s: When the readings were taken, in seconds. It rises, at any rate from 35 to 1000 Hz.
             readings: By sensor; one that is silent, faulty or not yet calibrated is left out. An IMU gives
                 acceleration in m/s² and angular rate in rad/s, each x, y, z in its segment's frame: x
-                forward, y to the left, z up the segment. A joint gives its angle in rad and its velocity in
-                rad/s, which may be NaN. A footswitch and an EMG channel give one number.
+                forward, y to the left, z up the segment. A forward swing turns about -y. A joint gives its
+                angle in rad, flexion positive, and its velocity in rad/s, which may be NaN. A footswitch and
+                an EMG channel give one number.
 
         Returns:
             The estimate for that instant.
@@ -117,14 +121,14 @@ class Estimator(ABC):
 
     @classmethod
     def train(cls, walks: Sequence[Walk], seed: int) -> bytes:
-        """Define it if the method learns.
+        """Define it if the method learns. `exogait evaluate` calls it for each fold, with the other wearers.
 
         Args:
             walks: The labelled recordings.
             seed: For the method's random numbers, so that a training can be repeated.
 
         Returns:
-            The model, in a format of your own.
+            The model, in a format of your own. `exogait train` stores it as `model.bin`.
 
         Raises:
             NotImplementedError: The method does not learn.
@@ -133,14 +137,16 @@ class Estimator(ABC):
 
 
 class TorqueLaw(ABC):
-    """The torque for a mode and a phase. It serves both legs, so it keeps no state between calls.
+    """Subclass it to give the torque for a mode and a phase.
 
-    An exception from a method, or a result out of its range, is the fault `torque_law_failed`.
+    One instance serves both legs and is asked for each likely mode, so it keeps no state between calls. The
+    controller converts the phase, looks ahead and scales by body mass. An exception from a method, or a
+    result out of its range, is the fault `torque_law_failed`.
 
     Attributes:
-        joint: `hip`, `knee` or `ankle`.
-        origin: The gait event at its phase 0: `heel_strike`, `toe_off` or `peak_hip_extension`.
-        body_mass_kg: The mass of the wearer that its torques are meant for.
+        joint: `hip` (the default), `knee` or `ankle`.
+        origin: The gait event at phase 0: `heel_strike` (the default), `toe_off` or `peak_hip_extension`.
+        body_mass_kg: The mass of the wearer that its torques are meant for; 70 by default.
     """
 
     joint = "hip"
@@ -166,7 +172,7 @@ class TorqueLaw(ABC):
             mode: A walking mode.
 
         Returns:
-            The share of the law's work, from 0 to 1, that goes against the joint's motion.
+            The share of the law's work, from 0 to 1, that goes against the joint's motion; 0.3 by default.
         """
         return 0.3
 
@@ -197,7 +203,7 @@ class Observation:
         readings: The calibrated readings of the sensors that `reads` chose, as `Estimator.step` gets them.
         estimate: The mode, the slope and each leg's phase, counted from the law's `origin`.
         joint_velocity_rad_s: Of the law's joint, left and then right: from its encoder, or else the IMUs.
-        look_ahead_s: The actuator's delay, for a law that can make up for it.
+        look_ahead_s: The actuator's delay in seconds. Only the law itself can make up for it.
     """
 
     time_s: float
@@ -208,19 +214,19 @@ class Observation:
 
 
 class SensorLaw(ABC):
-    """The torque of both legs, from the sensors and the estimate. It may keep state.
+    """Subclass it to give both legs' torque from the sensors and the estimate. It may keep state.
 
-    It is stepped whether or not the wearer walks, but its torque is let through only in walking. A new one is
-    made after each break in time, each failure and each loss of its sensors. An exception from a method, or a
-    result out of its range, is the fault `torque_law_failed`.
+    It is stepped at every sample, but its torque is let through only in walking. A new instance is made after
+    each jump in time, each failure and each loss of its sensors. While it lacks its sensors, the fault is
+    `too_few_sensors`. An exception from a method, or a result out of its range, is `torque_law_failed`.
 
     Args:
         sensors: Those that `reads` chose.
 
     Attributes:
-        joint: `hip`, `knee` or `ankle`.
+        joint: `hip` (the default), `knee` or `ankle`.
         origin: The gait event at phase 0 of the estimate that it gets.
-        body_mass_kg: The mass of the wearer that its torques are meant for.
+        body_mass_kg: The mass of the wearer that its torques are meant for; 70 by default.
         parameters: By name, in lower case. The parameter `gain` is the live setting `law_gain`.
     """
 

@@ -32,7 +32,7 @@ def security_warning(middleware: str) -> str:
         return ""
     return (
         "Zenoh ignores the range of discovery, and its router listens on every interface, so anyone who can "
-        "reach that router can arm the robot; bind it to 127.0.0.1 as docs/topics.md shows"
+        "reach that router can arm the robot; bind it to 127.0.0.1 as docs/launch.md shows"
     )
 
 

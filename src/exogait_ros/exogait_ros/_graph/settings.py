@@ -170,7 +170,7 @@ class Settings:
                 known = {name for node in reached for name in parameter_names(_NODES[node])}
                 meant = get_close_matches(entry.name.lower().rpartition(".")[2], known, n=1, cutoff=0.7)
                 if meant or not (foreign and entry.for_every_node):
-                    hint = f"did you mean `{meant[0]}`?" if meant else "docs/topics.md lists them"
+                    hint = f"did you mean `{meant[0]}`?" if meant else "docs/parameters.md lists them"
                     raise ExogaitError(
                         f"{entry.place}: `{entry.section}` has no parameter `{entry.name}`; {hint}"
                     )
