@@ -16,7 +16,8 @@ import exogait as library
 from exogait._edges.recordings.bags.messages import PROVENANCE_KEY, jazzy_types
 from exogait._edges.recordings.bags.write import write_bag
 from exogait._edges.recordings.bags.writer import BagWriter
-from exogait._lab.analysis import loading
+from exogait._lab.analysis import background, loading, pieces
+from exogait._lab.running.column_store import ColumnStore
 
 ROOT = Path(__file__).parents[2]
 DEFINITIONS = {f"exogait_msgs/msg/{file.stem}": file.read_text() for file in (ROOT / "msg").glob("*.msg")}
@@ -232,15 +233,31 @@ def test_a_released_bag_is_read_with_the_columns_of_run(exogait, tmp_path):
     assert none.empty and {"participant", "negative_work_j", "torque_nm_100"} <= set(none)
 
 
-def test_a_long_bag_is_read_in_a_second_process_to_the_same_walk(walk, tmp_path, monkeypatch):
-    write_bag(
-        tmp_path / "bag", type(walk).from_columns({name: one[:300] for name, one in walk.columns().items()})
-    )
-    monkeypatch.setattr(loading, "_LARGE_BAG_BYTES", 0)
-    loaded = loading.load_walk(tmp_path / "bag", loading.PipelineOptions(), with_sensors=True)
-    np.testing.assert_allclose(loaded.readings["footswitch_left"], walk.columns()["footswitch_left"][:300])
+@pytest.mark.parametrize("start_method", ["fork", "spawn"])
+def test_a_long_bag_is_read_in_a_second_process_to_the_same_walk(walk, tmp_path, monkeypatch, start_method):
+    bag, options = tmp_path / "bag", loading.PipelineOptions()
+    write_bag(bag, walk)
+    monkeypatch.setattr(pieces, "_LARGE_BYTES", np.inf)
+    alone = loading.load_walk(bag, options, with_sensors=True)
+    monkeypatch.setattr(pieces, "_LARGE_BYTES", 0)
+    monkeypatch.setattr(background, "cores", lambda: 2)
+    monkeypatch.setattr(background, "_start_method", lambda: start_method)
+    shared = loading.load_walk(bag, options, with_sensors=True)
+    assert alone.torque_size_nm.any() and [run.estimator for run in shared.runs] == ["cnn", "tbe"]
+    np.testing.assert_equal(shared.readings, alone.readings)
+    np.testing.assert_equal([run.columns for run in shared.runs], [run.columns for run in alone.runs])
     with pytest.raises(library.ExogaitError, match="does not exist"):
-        list(loading.in_background(loading.read_chunks, tmp_path / "absent"))
+        list(background.in_background(pieces.read_chunks, tmp_path / "absent"))
+
+
+def test_columns_that_outgrow_the_memory_come_back_whole():
+    store, time = ColumnStore(), np.arange(100_000) / 7
+    modes = np.where(time % 3 < 1, "stand", "level_walk")
+    for rows in np.array_split(np.arange(len(time)), 9):
+        store.add({"time": time[rows], "torque": time[rows], "mode": modes[rows]})
+    columns = store.take()
+    np.testing.assert_equal(columns, {"time": time, "torque": time.astype(np.float32), "mode": modes})
+    assert len(set(map(id, columns["mode"]))) == 2 and store.take() == {}
 
 
 def test_only_a_call_needs_pandas(visits, tmp_path):

@@ -7,6 +7,7 @@ import pytest
 from exogait._edges.recordings.base.limits import CHUNK_ROWS
 from exogait._edges.recordings.read import read_recording
 from exogait._edges.recordings.tables.write import write_table
+from exogait._lab.analysis import background, pieces
 
 
 def columns_of(path):
@@ -35,6 +36,17 @@ def test_cutting_a_recording_short_changes_no_earlier_output(estimator, run, dat
     assert max(whole["torque_left"][:1333]) > 1
     for rows in (1, 137, 1333):
         assert run(first(rows, real), "--estimator", estimator) == first(rows, whole)
+
+
+def test_a_second_process_changes_neither_the_table_nor_the_summary(exogait, walk, tmp_path, monkeypatch):
+    write_table(tmp_path / "in.parquet", [first(300, walk.columns())])
+    monkeypatch.setattr(background, "cores", lambda: 2)
+    results = []
+    for large_bytes in (np.inf, 0):
+        monkeypatch.setattr(pieces, "_LARGE_BYTES", large_bytes)
+        said = exogait("run", tmp_path / "in.parquet", "-o", tmp_path / "out.csv")
+        results.append((said, (tmp_path / "out.csv").read_text()))
+    assert results[0] == results[1] and "calibrating: walked" in said
 
 
 def test_the_labels_change_no_output(run, walk):

@@ -75,18 +75,24 @@ class Estimation:
     ) -> None:
         self.sensors = sensors
         self.input = InputStage(estimator, sensors, calibration)
-        self._estimators = Estimators(estimator)
+        self.estimators = Estimators(estimator)
 
     def step(self, sample: Sample) -> Estimate:
-        return self._estimators([self.input.step(sample)], [self.input.calibrator.calibration])[0]
+        return self.estimators([self.input.step(sample)], [self.input.calibrator.calibration])[0]
 
     def steps(self, samples: Iterable[tuple[Sample, tuple[str, ...]]]) -> list[Estimate]:
         """Each sample comes with the aligner's warnings."""
+        return self.estimators(*self.inputs(samples))
+
+    def inputs(
+        self, samples: Iterable[tuple[Sample, tuple[str, ...]]]
+    ) -> tuple[list[Features], list[Calibration]]:
+        """The first half of `steps`: each sample's features, and the calibration that was in force."""
         features, calibrations = [], []
         for sample, warnings in samples:
             features.append(self.input.step(sample, warnings))
             calibrations.append(self.input.calibrator.calibration)
-        return self._estimators(features, calibrations)
+        return features, calibrations
 
 
 class Step(NamedTuple):

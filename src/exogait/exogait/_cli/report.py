@@ -48,7 +48,7 @@ def command(
 
 def _report_walk(path: Path, title: str, visit: Visit, options: PipelineOptions) -> None:
     walk = load_walk(visit.source, options, with_sensors=True)
-    from exogait._lab.report.page import Page  # matplotlib is large, and a long bag is read in two processes
+    from exogait._lab.report.page import Page  # matplotlib is large, and a long walk is read in two processes
     from exogait._lab.report.walk_page import fill_page
 
     how = f"As the armed robot would have acted, with the {Path(options.profile_name).name} profile."

@@ -3,13 +3,16 @@
 import gc
 import multiprocessing
 import os
+import pickle
 import signal
+import sys
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import suppress
-from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
+from socket import socket, socketpair
 from typing import Any, TypeVar
 
 from exogait._core.errors import ExogaitError
@@ -30,36 +33,50 @@ def in_background(produce: Callable[..., Iterable[ResultT]], *arguments: Any) ->
     """The items of `produce(*arguments)`, each made on another core while the one before is used."""
     if cores() < 2:
         return iter(produce(*arguments))
-    context = multiprocessing.get_context("spawn")
-    ours, theirs = context.Pipe(duplex=False)
-    process = context.Process(target=_send_all, args=(theirs, produce, arguments), daemon=True)
+    context: Any = multiprocessing.get_context(_start_method())
+    ours, theirs = socketpair()
+    process = context.Process(target=_send_all, args=(theirs, ours, produce, arguments), daemon=True)
     process.start()
     theirs.close()
     return _receive_all(ours, process)
 
 
-def _receive_all(pipe: Connection, process: BaseProcess) -> Iterator[Any]:
+def _start_method() -> str:
+    """A fork starts at once and shares the imported modules, but is safe only on Linux, with one thread."""
+    return "fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn"
+
+
+def _receive_all(link: socket, process: BaseProcess) -> Iterator[Any]:
+    """Items are unpickled as they stream in, which spares a copy of each."""
     try:
-        while (item := pipe.recv()) is not None:
-            if isinstance(item, Exception):
-                raise item
-            yield item
-    except EOFError as error:
+        with link, link.makefile("rb") as stream:  # closing it ends the process at its next item
+            while (item := pickle.load(stream)) is not None:
+                if isinstance(item, Exception):
+                    raise item
+                yield item
+    except (EOFError, pickle.UnpicklingError) as error:
         raise ExogaitError(_DIED) from error
     finally:
-        pipe.close()  # which ends the process at its next item
         process.join()
 
 
-def _send_all(pipe: Connection, produce: Callable[..., Iterable[Any]], arguments: tuple[Any, ...]) -> None:
+def _send_all(
+    link: socket, other_end: socket, produce: Callable[..., Iterable[Any]], arguments: tuple[Any, ...]
+) -> None:
+    other_end.close()  # so that the link breaks when the reader has gone
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    with suppress(BrokenPipeError):
+    with suppress(ConnectionError), link, link.makefile("wb") as stream:
+
+        def send(item: object) -> None:
+            pickle.dump(item, stream, pickle.HIGHEST_PROTOCOL)
+            stream.flush()
+
         try:
             for item in produce(*arguments):
-                pipe.send(item)
-            pipe.send(None)
+                send(item)
+            send(None)
         except (ExogaitError, OSError) as error:
-            pipe.send(error)
+            send(error)
 
 
 def in_order(function: Callable[[TaskT], ResultT], tasks: Sequence[TaskT], jobs: int) -> Iterator[ResultT]:

@@ -20,7 +20,8 @@ from exogait._edges.recordings.read import read_recording
 from exogait._edges.recordings.tables.arrays import ArrayTable
 from exogait._edges.recordings.tables.table import open_table
 from exogait._edges.recordings.tables.whole import all_columns
-from exogait._lab.analysis.loading import Source, chunks_of, read_outputs
+from exogait._lab.analysis.loading import read_outputs
+from exogait._lab.analysis.pieces import Source, chunks_of
 from exogait._lab.analysis.stride_table import flat
 from exogait._lab.analysis.visits import find_visits, stride_tables, with_same_columns
 from exogait._lab.running.options import PipelineOptions

@@ -1,7 +1,8 @@
 """From a recording to a `Walk`, piece by piece, so that its readings are never all in memory."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,16 +14,14 @@ from exogait._chain.estimators.registry import load_estimator
 from exogait._chain.features.input_stage import InputStage
 from exogait._chain.pipeline import Stage
 from exogait._core.errors import ExogaitError
-from exogait._core.rig import Rig
-from exogait._core.signals import SIDES, Features, ModeEstimate, PhaseEstimate, Sensors
+from exogait._core.signals import SIDES, SLOTS, Features, ModeEstimate, PhaseEstimate, Sensors
 from exogait._edges.recordings.base.kinds import LAB_KINDS, kind_of
 from exogait._edges.recordings.base.limits import check_rows
 from exogait._edges.recordings.base.recording import Recording
-from exogait._edges.recordings.read import read_chunks, table_chunks
 from exogait._edges.recordings.tables.native import find_header
-from exogait._edges.recordings.tables.table import Table, open_table
+from exogait._edges.recordings.tables.table import open_table
 from exogait._edges.recordings.tables.whole import column_blocks
-from exogait._lab.analysis.background import in_background
+from exogait._lab.analysis.pieces import Source, read_pieces
 from exogait._lab.analysis.walk import Walk
 from exogait._lab.inspection.health import HealthChecks, reading_sizes
 from exogait._lab.running.column_store import ColumnStore
@@ -32,17 +31,12 @@ from exogait._lab.running.results import STRIDE_COLUMNS, TEXT_COLUMNS, Event, Ru
 if TYPE_CHECKING:
     from exogait._lab.running.bag_outputs import Recorded
 
-#: A file, or a table in memory.
-Source = Path | Table
-
 #: A table with these columns is the output of `exogait run`.
 _RESULTS = ("time", "mode", *both("phase"), *both("torque"), "fault")
 _KEPT = (
     *(*_RESULTS[1:], "warning", *both("joint_velocity"), *both("measured_torque")),
     *(f"{name}_{side}" for side in SIDES for name in STRIDE_COLUMNS),
 )
-#: Reading a bag of this size takes longer than starting a process for it.
-_LARGE_BAG_BYTES = 3 * 10**6
 
 
 def load_walk(source: Source, options: PipelineOptions, with_sensors: bool = False) -> Walk:
@@ -57,10 +51,7 @@ def load_walk(source: Source, options: PipelineOptions, with_sensors: bool = Fal
     if recorded and as_recorded and not with_sensors:
         walk = Walk(recorded.time, [])
     else:
-        path, chunks = source if isinstance(source, Path) else source.path, chunks_of(source, options.rig)
-        if recorded and with_sensors and not as_recorded and _size_bytes(path) > _LARGE_BAG_BYTES:
-            chunks = in_background(read_chunks, path, options.rig)
-        walk = _from_sensors(path, chunks, options, with_sensors, compute=not as_recorded)
+        walk = _from_sensors(source, options, with_sensors, compute=not as_recorded)
     if recorded is None:
         return walk
     if as_recorded:
@@ -80,10 +71,6 @@ def read_outputs(source: Source, everything: bool = False) -> "Recorded | None":
     return Recorded(source, everything)
 
 
-def chunks_of(source: Source, rig: Rig | None) -> Iterator[Recording]:
-    yield from read_chunks(source, rig) if isinstance(source, Path) else table_chunks(source, rig)
-
-
 def _from_results(source: Source, with_sensors: bool) -> Walk | None:
     """None unless it is the output of `exogait run`. Sensors beside that are preferred if they are wanted."""
     if isinstance(source, Path) and kind_of(source) in LAB_KINDS:
@@ -100,28 +87,31 @@ def _from_results(source: Source, with_sensors: bool) -> Walk | None:
     return Walk(columns.pop("time"), [Run("", "", columns)], as_recorded=True)
 
 
-def _from_sensors(
-    path: Path, chunks: Iterator[Recording], options: PipelineOptions, with_sensors: bool, compute: bool
-) -> Walk:
+def _from_sensors(source: Source, options: PipelineOptions, with_sensors: bool, compute: bool) -> Walk:
     """Without `compute`, the time-based estimator is the only one that runs."""
-    first = next(chunks)
-    estimators, left_out = _estimators(options, first.sensors, compute, with_sensors)
+    choose = partial(_main_estimator, options, compute)
+    pieces = read_pieces(source, options, choose, second_core=compute and with_sensors)
+    first = next(pieces)
+    sensors, path = first.recording.sensors, source if isinstance(source, Path) else source.path
+    estimators, left_out = _estimators(options, sensors, compute, with_sensors)
     pipeline = None
     if compute and estimators:
-        pipeline = options.armed_pipeline(next(iter(estimators.values())), first.sensors)
+        pipeline = options.armed_pipeline(next(iter(estimators.values())), sensors)
     follower = _PhaseOnly(estimators["tbe"]) if len(estimators) > bool(pipeline) else None
     joint = pipeline.controller.source.joint if pipeline else ""
-    angles = [f"{name}_angle" for name in both(joint) if name in first.sensors]
+    angles = {f"{name}_angle": SLOTS[name].start for name in both(joint) if name in sensors}
     own, truth, results, rows = ColumnStore(), ColumnStore(), ColumnStore(), 0
-    checks = HealthChecks(first.sensors) if compute and with_sensors and not pipeline else None
-    for chunk in chain([first], chunks):
+    checks = HealthChecks(sensors) if compute and with_sensors and not pipeline else None
+    for chunk, batches, *_ in chain([first], pieces):
         check_rows(path, rows := rows + len(chunk.time))
         own.add({"time": chunk.time, **(reading_sizes(chunk) if with_sensors else {})})
         truth.add(chunk.truth if with_sensors else {})
         if pipeline:
-            columns = run_pipeline(pipeline, chunk, follower.follow if follower else None)
-            columns |= chunk.columns() if angles else {}
-            results.add({name: columns[name] for name in (*_KEPT, *angles) if name in columns})
+            columns = run_pipeline(pipeline, chunk, batches)
+            results.add({name: columns[name] for name in _KEPT if name in columns})
+            results.add({name: chunk.values[:, channel] for name, channel in angles.items()})
+            if follower:
+                follower.follow(features for batch in batches for features in batch.features)
         elif follower:
             follower.run(chunk)
         elif checks:
@@ -138,8 +128,9 @@ def _from_sensors(
     return replace(walk, findings=results.take()) if checks else walk
 
 
-def _size_bytes(bag: Path) -> int:
-    return sum(file.stat().st_size for file in (bag.iterdir() if bag.is_dir() else [bag]))
+def _main_estimator(options: PipelineOptions, compute: bool, sensors: Sensors) -> Estimator | None:
+    """The one whose pipeline is run."""
+    return next(iter(_estimators(options, sensors, True, False)[0].values()), None) if compute else None
 
 
 def _estimators(

@@ -16,7 +16,8 @@ from exogait._edges.recordings.base.kinds import BAG_SUFFIXES, is_bag_folder, ki
 from exogait._edges.recordings.tables.native import find_header
 from exogait._edges.recordings.tables.table import open_table
 from exogait._lab.analysis.background import in_order
-from exogait._lab.analysis.loading import Source, load_walk
+from exogait._lab.analysis.loading import load_walk
+from exogait._lab.analysis.pieces import Source
 from exogait._lab.analysis.stride_table import StrideTable, stride_table
 from exogait._lab.analysis.walk import Walk
 from exogait._lab.running.options import PipelineOptions

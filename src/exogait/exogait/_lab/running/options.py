@@ -48,10 +48,13 @@ class PipelineOptions:
         names = (self.calibration, self.settings.get("profile"), self.rig_file)
         return [Path(name) for name in names if name]
 
-    def armed_pipeline(self, estimator: Estimator, sensors: Sensors) -> TunablePipeline:
+    def estimation(self, estimator: Estimator, sensors: Sensors) -> Estimation:
         calibration = Calibration.load(self.calibration) if self.calibration else None
+        return Estimation(estimator, sensors, calibration)
+
+    def armed_pipeline(self, estimator: Estimator, sensors: Sensors) -> TunablePipeline:
         return TunablePipeline(
-            Estimation(estimator, sensors, calibration),
+            self.estimation(estimator, sensors),
             {**self.settings, "profile": self.profile_name},
             armed=True,
             name=lambda name: self.spellings.get(name) or quoted(name),

@@ -1,6 +1,6 @@
 """What the pipeline makes of a recording, as the columns that `exogait run` writes."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice, repeat
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -8,8 +8,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exogait._chain.pipeline import Pipeline, Step
-from exogait._core.signals import MODES, SIDES, Features
+from exogait._chain.calibration.frames import Calibration
+from exogait._chain.pipeline import Estimation, Pipeline, Step
+from exogait._core.signals import MODES, SIDES, Context, Features
 from exogait._edges.recordings.base.recording import Columns, Recording
 
 
@@ -41,7 +42,8 @@ COLUMNS = (
     *both("joint_velocity"),
 )
 TEXT_COLUMNS = ("mode", "fault", "warning")
-_STEPS_AT_A_TIME = 512
+#: Each stage takes this many rows before the next does, which keeps it in the processor's caches.
+_BATCH_ROWS = 512
 
 
 class Run(NamedTuple):
@@ -59,25 +61,47 @@ class Run(NamedTuple):
         )
 
 
+class Batch(NamedTuple):
+    """What the input stage has made of some consecutive rows."""
+
+    features: list[Features]
+    calibrations: list[Calibration]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Columns are pickled in half the time that rows take."""
+        contexts, values, *others = zip(*self.features, strict=True)
+        return _batch_of, (self.calibrations, list(zip(*contexts, strict=True)), np.array(values), *others)
+
+
+def _batch_of(calibrations: list[Calibration], contexts: list[Any], *others: Iterable[Any]) -> Batch:
+    return Batch(list(map(Features, map(Context, *contexts), *others)), calibrations)
+
+
 def run_pipeline(
-    pipeline: Pipeline, recording: Recording, listener: Callable[[Iterable[Features]], None] | None = None
+    pipeline: Pipeline, recording: Recording, batches: Iterable[Batch] | None = None
 ) -> dict[str, NDArray[Any]]:
     """One row for each of the recording's. The pipeline keeps its state from one piece to the next.
 
-    `listener` is given the features of every row.
+    `batches` are the recording's `input_batches`, if another input stage than the pipeline's has made them.
     """
-    pieces = []
+    pieces = [_run_batch(pipeline, one) for one in batches or input_batches(pipeline.estimation, recording)]
+    columns = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+    return {"time": recording.time, **columns}
+
+
+def input_batches(estimation: Estimation, recording: Recording) -> Iterator[Batch]:
     warnings = map(recording.warnings.get, recording.time.tolist(), repeat(()))
     samples = zip(recording.samples(), warnings, strict=True)
-    while estimates := pipeline.estimation.steps(islice(samples, _STEPS_AT_A_TIME)):
-        if listener:
-            listener(one.features for one in estimates)
-        steps = list(map(pipeline.act, estimates))
-        names = (*COLUMNS, *(f"{joint}_angle_ahead" for joint in steps[0].angles_ahead))
-        by_name = zip(names, zip(*map(_row, steps), strict=True), strict=True)
-        pieces.append([np.array(cells, object if name in TEXT_COLUMNS else float) for name, cells in by_name])
-    columns = map(np.concatenate, zip(*pieces, strict=True))
-    return {"time": recording.time, **dict(zip(names, columns, strict=True))}
+    for _ in range(0, len(recording.time), _BATCH_ROWS):
+        yield Batch(*estimation.inputs(islice(samples, _BATCH_ROWS)))
+
+
+def _run_batch(pipeline: Pipeline, batch: Batch) -> dict[str, NDArray[Any]]:
+    """Through the estimators, the controller and the supervisor. It gives every column but `time`."""
+    steps = list(map(pipeline.act, pipeline.estimation.estimators(*batch)))
+    names = (*COLUMNS, *(f"{joint}_angle_ahead" for joint in steps[0].angles_ahead))
+    by_name = zip(names, zip(*map(_row, steps), strict=True), strict=True)
+    return {name: np.array(cells, object if name in TEXT_COLUMNS else float) for name, cells in by_name}
 
 
 def _row(step: Step) -> tuple[str | float, ...]:
