@@ -3,17 +3,17 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from types import UnionType
-from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
+from typing import Any, TypeVar
 
 import yaml
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from exogait._core.errors import ExogaitError
 from exogait._core.settings_file import SettingsLoader, settings_text
-from exogait._core.text import has_decimal_comma, nearest, quoted, snake_case
+from exogait._core.spelling import allowed_keys, allowed_values, annotation_at, normalised
+from exogait._core.text import nearest, quoted, snake_case
 
 _Place = Sequence[int | str]
 
@@ -35,7 +35,7 @@ def read_config(path: Path, model: type[ConfigT]) -> ConfigT:
         cause = "is empty" if content is None else "does not hold `key: value` settings"
         kind = re.sub(r"\B([A-Z])", r" \1", model.__name__).lower()
         raise ExogaitError(f"{path} {cause}; a {kind} file was expected")
-    content = _normalised(content, model)
+    content = normalised(content, model)
     _check_version(path, content.get("format_version"), model)
     try:
         return model.model_validate(content)
@@ -53,7 +53,7 @@ def place(path: Path, keys: _Place) -> str:
 
 def checked(model: type[ConfigT], values: Mapping[str, Any], name: Callable[[str], str] = quoted) -> ConfigT:
     """Settings from elsewhere than a file of their own. `name` gives a dotted key as the user knows it."""
-    content = _normalised(dict(values), model)
+    content = normalised(dict(values), model)
     try:
         return model.model_validate(content)
     except ValidationError as error:
@@ -92,98 +92,11 @@ def _check_keys(path: Path, root: yaml.Node | None) -> None:
                 pending.append(value)
 
 
-def _alternatives(annotation: Any) -> Iterator[Any]:
-    if get_origin(annotation) is Annotated:
-        yield from _alternatives(get_args(annotation)[0])
-    elif get_origin(annotation) in (Union, UnionType):
-        for member in get_args(annotation):
-            yield from _alternatives(member)
-    else:
-        yield annotation
-
-
-def _is_model(annotation: Any) -> bool:
-    return (
-        get_origin(annotation) is None and isinstance(annotation, type) and issubclass(annotation, BaseModel)
-    )
-
-
-def _fields(annotation: Any) -> dict[str, Any]:
-    """The annotation of each key that a value of this type may have."""
-    fields: dict[str, Any] = {}
-    for kind in _alternatives(annotation):
-        if _is_model(kind):
-            for name, field in kind.model_fields.items():
-                key = field.alias or name
-                fields[key] = Union[fields.get(key, field.annotation), field.annotation]  # noqa: UP007
-    return fields
-
-
-def _inner(annotation: Any, key: int | str) -> Any:
-    """The annotation of the value under a key or an index."""
-    if key in (fields := _fields(annotation)):
-        return fields[str(key)]
-    for kind in _alternatives(annotation):
-        if get_origin(kind) in (dict, list, tuple, frozenset):
-            arguments = [argument for argument in get_args(kind) if argument is not Ellipsis]
-            return arguments[min(key, len(arguments) - 1) if isinstance(key, int) else -1]
-    return Any
-
-
-def _choices(annotation: Any) -> list[Any]:
-    return [
-        one for kind in _alternatives(annotation) if get_origin(kind) is Literal for one in get_args(kind)
-    ]
-
-
-def _keys(annotation: Any) -> list[Any]:
-    mappings = [kind for kind in _alternatives(annotation) if get_origin(kind) is dict]
-    return [*_fields(annotation), *(key for kind in mappings for key in _choices(get_args(kind)[0]))]
-
-
-def _respell(value: Any, options: list[Any]) -> Any:
-    if value in options:
-        return value
-    return next((option for option in options if _spells(str(value), option)), value)
-
-
-def _spells(text: str, option: Any) -> bool:
-    if isinstance(option, int):  # `snake_case` would drop a minus sign
-        return (
-            text.strip().replace("−", "-").replace("–", "-").removeprefix("+").casefold()
-            == str(option).casefold()
-        )
-    return snake_case(str(option)) == snake_case(text)
-
-
-def _normalised(value: Any, annotation: Any) -> Any:
-    """Give keys and choices the model's spelling, decimal commas a point, and an empty text its quotes."""
-    if annotation is Any:
-        return value
-    if isinstance(value, dict) and _is_model(annotation):
-        optional_texts = [name for name, field in annotation.model_fields.items() if field.default == ""]
-        value = {key: "" if item is None and key in optional_texts else item for key, item in value.items()}
-    if isinstance(value, dict):
-        options = _keys(annotation)
-        keys = [_respell(key, options) for key in value]
-        return {
-            key: _normalised(item, _inner(annotation, key))
-            for key, item in zip(keys, value.values(), strict=True)
-        }
-    if isinstance(value, list):
-        return [_normalised(item, _inner(annotation, i)) for i, item in enumerate(value)]
-    if isinstance(value, str):
-        if float in _alternatives(annotation) and has_decimal_comma(value):
-            return float(value.replace(",", "."))
-        return _respell(value, _choices(annotation))
-    return value
-
-
 def _check_version(path: Path, version: Any, model: type[Config]) -> None:
     field = model.model_fields.get("format_version")
     if field is None or not re.fullmatch(r"\d+(\.\d+)?", str(version)):
         return
-    newest = max(_choices(field.annotation), default=field.default)
+    newest = max(allowed_values(field.annotation), default=field.default)
     if float(version) > newest:
         raise ExogaitError(
             f"{path} has format_version {version}, from a newer exogait; "
@@ -201,7 +114,7 @@ def _follow(content: Any, model: type[Config], location: _Place) -> tuple[list[i
             isinstance(content, list) and isinstance(key, int) and key < len(content)
         ):
             keys.append(key)
-            content, holder, annotation = content[key], annotation, _inner(annotation, key)  # type: ignore[index]
+            content, holder, annotation = content[key], annotation, annotation_at(annotation, key)  # type: ignore[index]
     return keys, holder
 
 
@@ -227,7 +140,7 @@ def _line(text: str, keys: _Place) -> int | None:
 def _explain(
     content: Any, model: type[Config], error: ValidationError, name: Callable[[str], str]
 ) -> tuple[_Place, str]:
-    """The keys that lead to the chief problem, and the problem in words."""
+    """The keys that lead to the main problem, and the problem in words."""
     # A misspelt key also shows as a missing one, and a union reports on each of its members.
     problem = max(error.errors(), key=lambda one: (one["type"] == "extra_forbidden", len(one["loc"])))
     keys, holder = _follow(content, model, problem["loc"])
@@ -238,10 +151,14 @@ def _explain(
         return keys, cause
     key, given = name(".".join(map(str, keys))), problem["input"]
     unknown = problem["type"] == "extra_forbidden" or problem["loc"][-1] == "[key]"
-    if unknown and (options := _keys(holder)):
+    if unknown and (options := allowed_keys(holder)):
         return keys, f"unknown key {key}; {nearest(str(keys[-1]), map(str, options))}"
     if isinstance(given, (dict, list)):
         return keys, f"{key}: {cause}"
-    if problem["type"] == "literal_error" and given and (options := _choices(_inner(holder, keys[-1]))):
+    if (
+        problem["type"] == "literal_error"
+        and given
+        and (options := allowed_values(annotation_at(holder, keys[-1])))
+    ):
         cause = nearest(str(given), map(str, options))
     return keys, f"{key} cannot be {'empty' if given is None else quoted(given)}: {cause}"

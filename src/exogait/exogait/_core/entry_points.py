@@ -11,10 +11,11 @@ from zlib import crc32
 
 from exogait._core.errors import ExogaitError
 
-ESTIMATORS, TORQUE_LAWS = "exogait.estimators", "exogait.torque_laws"
+ESTIMATORS = "exogait.estimators"
+TORQUE_LAWS = "exogait.torque_laws"
 #: Whatever a plug-in may raise, short of the user's interrupt.
 ANY_FAILURE = (Exception, SystemExit)
-#: A failure stands as a fault for this long before the plug-in is tried again.
+#: A failure is latched as a fault for this long before the plug-in is tried again.
 RETRY_S = 1.0
 
 log = logging.getLogger(__name__)
@@ -31,10 +32,10 @@ class FailureLog:
         self._name, self.last = name, ""
 
     def failed(self, error: BaseException) -> PluginFailed:
-        if (said := f"`{self._name}` failed: {in_words(error)}") != self.last:
-            log.error(said)
-        self.last = said
-        return PluginFailed(said)
+        if (message := f"`{self._name}` failed: {in_words(error)}") != self.last:
+            log.error(message)
+        self.last = message
+        return PluginFailed(message)
 
 
 def offered(group: str) -> list[str]:

@@ -12,7 +12,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from exogait._core.config import Config, read_config
 from exogait._core.motor import Motor
-from exogait._core.signals import GRAVITY, PLACEMENTS, Placement, Sensors
+from exogait._core.signals import GRAVITY, PLACEMENTS, JointKind, Placement, Sensors
 from exogait._core.text import is_topic_name
 
 Joint = Literal["hip_left", "hip_right", "knee_left", "knee_right", "ankle_left", "ankle_right"]
@@ -174,7 +174,7 @@ class MotorSigns(Config):
 class Rig(Config):
     format_version: Literal[1] = 1
     #: The assisted joint. It picks the torque profile when none is named.
-    joint: Literal["hip", "knee", "ankle"] = "hip"
+    joint: JointKind = "hip"
     imus: dict[Placement, Imu] = Field(default_factory=dict)
     encoders: dict[Joint, Encoder] = Field(default_factory=dict)
     footswitches: dict[Side, Footswitch] = Field(default_factory=dict)
@@ -237,7 +237,7 @@ class Rig(Config):
         return self
 
     @model_validator(mode="after")
-    def _motors_are_two(self) -> "Rig":
+    def _motors_fit_together(self) -> "Rig":
         for left, right in combinations(self.motors.values(), 2):
             if (left.can, left.id) == (right.can, right.id):
                 raise ValueError(f"both motors have `id: {left.id}` on {left.can}; give each its own")

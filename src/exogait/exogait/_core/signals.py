@@ -20,7 +20,8 @@ TIME_SLACK_S = 1e-5
 SIDES = ("left", "right")
 PLACEMENTS = ("thigh_left", "thigh_right", "shank_left", "shank_right", "trunk")
 JOINTS = ("hip_left", "hip_right", "knee_left", "knee_right", "ankle_left", "ankle_right")
-LEG_IMUS, HIPS = PLACEMENTS[:4], JOINTS[:2]
+LEG_IMUS = PLACEMENTS[:4]
+HIPS = JOINTS[:2]
 _LEFT_JOINT = {name.removesuffix("_left"): i for i, name in enumerate(JOINTS) if name.endswith("_left")}
 JOINT_KINDS = tuple(_LEFT_JOINT)
 FOOTSWITCHES = ("footswitch_left", "footswitch_right")
@@ -32,6 +33,7 @@ MODES = ("stand", "level_walk", "ramp_ascent", "ramp_descent", "stair_ascent", "
 WALKING_MODES = MODES[1:6]
 
 Placement = Literal["thigh_left", "thigh_right", "shank_left", "shank_right", "trunk"]
+JointKind = Literal["hip", "knee", "ankle"]
 Origin = Literal["heel_strike", "toe_off", "peak_hip_extension"]
 
 #: Names from PLACEMENTS, JOINTS and FOOTSWITCHES, and `emg_<side>_<muscle>`.
