@@ -202,7 +202,7 @@ class SimulatedTime:
                     reports[side] = feedback
         return reports
 
-    def beat(self):
+    def heartbeat(self):
         return self.guarded
 
     def why_silent(self, *_):

@@ -77,13 +77,13 @@ class World:
         del self._inbox[: len(due)]
         return due
 
-    def beat(self):
+    def heartbeat(self):
         return True
 
     def close(self):
         pass
 
-    dismiss = set_up_again = close
+    terminate = set_up_again = close
 
     def run(self, seconds, each_cycle=lambda: None):
         """Asks for 3 N·m as the supervisor would. Returns the faults that stood and the share pushed."""

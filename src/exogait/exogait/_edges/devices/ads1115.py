@@ -10,7 +10,8 @@ from exogait._edges.devices.packet import DeviceError, Key, Packet, Step
 #: One conversion at 860 a second, with the tenth by which the chip's oscillator may be slow.
 CONVERSION_S = 1.1 / 860
 
-_RESULT, _CONFIG = 0x00, 0x01
+_RESULT = 0x00
+_CONFIG = 0x01
 #: One conversion of AIN0 against ground, in ±4.096 V, at 860 a second, with the comparator off.
 _CONVERT = 0xC3E3
 _FINISHED = 0x8000

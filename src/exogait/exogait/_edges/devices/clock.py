@@ -87,7 +87,7 @@ class DeviceClock:
             clock.step(self._paced_s, arrival)
             self._late_since = min(self._late_since, arrival) if clock.delay_s > MAX_DELAY_S else inf
         # A backlog drains within JUMP_S. Without a device clock, one late delivery already means a gap.
-        if not clock or arrival - self._late_since >= JUMP_S * self._has_clock:
+        if not clock or arrival - self._late_since >= (JUMP_S if self._has_clock else 0.0):
             self._clock, self._late_since = StreamClock(LOOSE_DRIFT), inf
             self._clock.step(self._paced_s, arrival)
             self._known_pace, self._device_s, self._measured_from = self._pace, 0.0, arrival

@@ -4,8 +4,10 @@ from collections import deque
 
 _WINDOW_S = 3.0
 _REFIT_S = 0.1
-#: Between the lifted and the loaded level. They are low, because a heel alone gives half of the sum.
-_PRESS_SHARE, _RELEASE_SHARE = 0.3, 0.15
+#: From the lifted to the loaded level. It is low, because a heel alone gives half of the sum.
+_PRESS_SHARE = 0.3
+#: Lower still, so that noise about one threshold does not make the switch chatter.
+_RELEASE_SHARE = 0.15
 _LEAST_SWING_V = 0.2
 #: Until the first step: an unloaded resistor gives about 0 V, and a loaded one over 1 V.
 _FIRST_LEVELS_V = (0.0, 1.5)

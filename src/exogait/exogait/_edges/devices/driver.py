@@ -14,7 +14,7 @@ from exogait._edges.devices.packet import DeviceError, Key, Packet, ReadingT
 
 _REOPEN_S = 0.2
 _SILENT_S = 0.5
-_REVIEW_S = 2.0
+_RATE_WINDOW_S = 2.0
 #: The share by which the measured rate may differ from the stated one.
 _RATE_TOLERANCE = 0.15
 
@@ -42,9 +42,9 @@ class Status(NamedTuple):
 
 
 @dataclass(slots=True)
-class _Tally:
+class _SensorCounts:
     name: str
-    heard_at: float = -inf
+    received_at: float = -inf
     samples: int = 0
     #: Packets of its device that came without it.
     absent: int = 0
@@ -59,20 +59,20 @@ class Driver(Generic[ReadingT]):
         """`sensors` names the sensor behind each key of the device's packets."""
         self.port = port
         self._connect, self._rate_hz = connect, rate_hz
-        self._tallies = {key: _Tally(name) for key, name in sensors.items()}
+        self._counts = {key: _SensorCounts(name) for key, name in sensors.items()}
         self._link: Link[ReadingT] | None = None
         self._clock = DeviceClock(rate_hz)
         self._failure = ""
         self._connections = self._damaged_on_closed_links = 0
         #: Those of the newest packet, and when it came.
         self._keys: tuple[Key, ...] = ()
-        self._packet_at = self._review_began = -inf
-        self._packets_in_review = 0
+        self._packet_at = self._window_start = -inf
+        self._packets_in_window = 0
         self._measured_hz = 0.0
 
     @property
     def sensors(self) -> list[str]:
-        return [tally.name for tally in self._tallies.values()]
+        return [counts.name for counts in self._counts.values()]
 
     def poll(self) -> list[Stamped[ReadingT]]:
         """Wait briefly for readings. A failure is not raised; it shows in `status`."""
@@ -101,17 +101,17 @@ class Driver(Generic[ReadingT]):
         """By sensor. Another thread than the one that polls may ask."""
         now, link = time.monotonic(), self._link
         statuses = {}
-        for key, tally in self._tallies.items():
-            delivering = not self._failure and now - tally.heard_at < _SILENT_S
+        for key, counts in self._counts.items():
+            delivering = not self._failure and now - counts.received_at < _SILENT_S
             problem = self._failure or (link.problem if link else "")
             if not problem and now - self._packet_at < _SILENT_S:
                 problem = self._rate_problem() if delivering else self._absence(key)
-            statuses[tally.name] = Status(
+            statuses[counts.name] = Status(
                 delivering,
                 f"{self.port}: {problem}" if problem else "",
                 self._measured_hz if delivering else 0.0,
-                tally.samples,
-                self._clock.lost + tally.absent,
+                counts.samples,
+                self._clock.lost + counts.absent,
                 self._damaged_on_closed_links + (link.damaged if link else 0),
                 max(self._connections - 1, 0),
             )
@@ -121,23 +121,23 @@ class Driver(Generic[ReadingT]):
         stamped = []
         stamps = self._clock.stamps([packet.step for packet in packets], now)
         for packet, stamp in zip(packets, stamps, strict=True):
-            for key, tally in self._tallies.items():
+            for key, counts in self._counts.items():
                 if key in packet.readings:
-                    stamped.append(Stamped(tally.name, stamp, packet.readings[key]))
-                    tally.samples, tally.heard_at = tally.samples + 1, now
+                    stamped.append(Stamped(counts.name, stamp, packet.readings[key]))
+                    counts.samples, counts.received_at = counts.samples + 1, now
                 else:
-                    tally.absent += 1
+                    counts.absent += 1
         self._measure_rate(len(packets), now)
         self._keys, self._packet_at = tuple(packets[-1].readings), now
         return stamped
 
     def _measure_rate(self, packets: int, now: float) -> None:
-        self._packets_in_review += packets
+        self._packets_in_window += packets
         if now - self._packet_at > _SILENT_S:
-            self._review_began, self._packets_in_review = now, 0
-        elif now - self._review_began > _REVIEW_S:
-            self._measured_hz = self._packets_in_review / (now - self._review_began)
-            self._review_began, self._packets_in_review = now, 0
+            self._window_start, self._packets_in_window = now, 0
+        elif now - self._window_start > _RATE_WINDOW_S:
+            self._measured_hz = self._packets_in_window / (now - self._window_start)
+            self._window_start, self._packets_in_window = now, 0
 
     def _rate_problem(self) -> str:
         if not self._measured_hz or abs(self._measured_hz / self._rate_hz - 1) <= _RATE_TOLERANCE:

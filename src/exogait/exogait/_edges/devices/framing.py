@@ -81,7 +81,7 @@ class FrameParser(ABC):
         return frame
 
 
-class Counter:
+class WrappingCounter:
     """A device's counter, which starts again from 0 at the first of `wraps` that it has not passed."""
 
     def __init__(self, *wraps: int) -> None:

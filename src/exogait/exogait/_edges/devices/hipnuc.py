@@ -5,18 +5,26 @@ from binascii import crc_hqx
 from math import radians
 from typing import Any
 
-from exogait._edges.devices.framing import Counter, FrameParser
+from exogait._edges.devices.framing import FrameParser, WrappingCounter
 from exogait._edges.devices.packet import ImuReading, Key, Packet, Step, imu_reading
 
 #: The maker's own factor from g to m/s².
 _G = 9.8
-_IMU, _GATEWAY, _ACC, _GYRO, _QUATERNION = 0x91, 0x62, 0xA0, 0xB0, 0xD1
+
+# The tags of packets and items.
+_IMU = 0x91
+_CUSTOM = 0x83
+_GATEWAY = 0x62
+_ACC = 0xA0
+_GYRO = 0xB0
+_QUATERNION = 0xD1
+
 #: After the tag: the radio unit's ID, milliseconds since boot, acceleration, rate and the quaternion.
 _BLOCK = struct.Struct("<xB6xI3f3f24x4f")
 #: Packet 0x83 holds the fields that its bitmap names, in SI units. These are the first, bit by bit:
 #: acceleration, angular rate, magnetic field, Euler angles, the quaternion, and microseconds since boot.
-_CHOSEN, _CHOSEN_FIELDS = 0x83, tuple(map(struct.Struct, ("<3f", "<3f", "<3f", "<3f", "<4f", "<Q")))
-_CHOSEN_HEADER_BYTES = _GATEWAY_HEADER_BYTES = 8
+_CUSTOM_FIELDS = tuple(map(struct.Struct, ("<3f", "<3f", "<3f", "<3f", "<4f", "<Q")))
+_CUSTOM_HEADER_BYTES = _GATEWAY_HEADER_BYTES = 8
 _MAX_PAYLOAD_BYTES = _GATEWAY_HEADER_BYTES + 16 * _BLOCK.size
 _ITEM_BYTES = {_IMU: _BLOCK.size, 0x90: 2, _ACC: 7, _GYRO: 7, 0xC0: 7, 0xD0: 7, _QUATERNION: 17, 0xF0: 5}
 
@@ -35,8 +43,8 @@ class HipnucParser(FrameParser):
 
     def __init__(self) -> None:
         super().__init__()
-        self._milliseconds = Counter(2**32)
-        self._microseconds = Counter(2**64)
+        self._milliseconds = WrappingCounter(2**32)
+        self._microseconds = WrappingCounter(2**64)
 
     def _frame_size(self, header: bytes) -> int:
         length = int.from_bytes(header[2:4], "little")
@@ -57,8 +65,8 @@ class HipnucParser(FrameParser):
             readings = {None: _from_block(block)}
             if milliseconds := self._milliseconds.advance(block[1]):
                 step = Step(milliseconds / 1000)
-        elif all((chosen := _chosen_fields(items.get(_CHOSEN, b"")))[:2]):
-            acc, gyro, _, _, quaternion, clock = chosen
+        elif all((custom := _custom_fields(items.get(_CUSTOM, b"")))[:2]):
+            acc, gyro, _, _, quaternion, clock = custom
             readings = {None: imu_reading(acc, gyro, quaternion)}
             if clock and (microseconds := self._microseconds.advance(clock[0])):
                 step = Step(microseconds / 1e6)
@@ -79,7 +87,7 @@ def _items(payload: bytes) -> dict[int, bytes]:
     items = {}
     while payload:
         size = _ITEM_BYTES.get(payload[0], 0)
-        if payload[0] == _CHOSEN:  # its later fields differ between models, so it is taken to be the last
+        if payload[0] == _CUSTOM:  # its later fields differ between models, so it is taken to be the last
             size = len(payload)
         if payload[0] == _GATEWAY and len(payload) >= _GATEWAY_HEADER_BYTES:
             size = _GATEWAY_HEADER_BYTES + payload[2] * _BLOCK.size
@@ -90,11 +98,11 @@ def _items(payload: bytes) -> dict[int, bytes]:
     return items
 
 
-def _chosen_fields(item: bytes) -> list[tuple[Any, ...]]:
+def _custom_fields(item: bytes) -> list[tuple[Any, ...]]:
     """Each is empty if the packet lacks it."""
-    bitmap, offset = int.from_bytes(item[4:_CHOSEN_HEADER_BYTES], "little"), _CHOSEN_HEADER_BYTES
+    bitmap, offset = int.from_bytes(item[4:_CUSTOM_HEADER_BYTES], "little"), _CUSTOM_HEADER_BYTES
     fields = []
-    for bit, field in enumerate(_CHOSEN_FIELDS):
+    for bit, field in enumerate(_CUSTOM_FIELDS):
         size = field.size * (bitmap >> bit & 1)
         fields.append(field.unpack_from(item, offset) if size and offset + size <= len(item) else ())
         offset += size

@@ -5,7 +5,7 @@ import time
 
 import smbus2
 
-from exogait._edges.devices.link import refusal
+from exogait._edges.devices.link import open_error
 from exogait._edges.devices.packet import DeviceError
 
 _MAX_BACKLOG_S = 0.5
@@ -25,7 +25,7 @@ class I2cChip:
         except OSError as error:
             self._bus.close()
             hint = "enable the I2C bus and run `sudo modprobe i2c-dev`"
-            raise refusal(port, error.errno, "an I2C bus", ("i2c-*",), hint) from error
+            raise open_error(port, error.errno, "an I2C bus", ("i2c-*",), hint) from error
 
     def read(self, register: int, count: int) -> bytes:
         try:
@@ -49,7 +49,7 @@ class I2cChip:
         )
 
 
-class Pace:
+class FifoPoller:
     """Reading a chip's FIFO a little more often than it samples, and noticing when that goes wrong."""
 
     def __init__(self, rate_hz: int) -> None:

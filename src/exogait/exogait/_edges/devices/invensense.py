@@ -9,28 +9,42 @@ from math import radians
 from typing import NamedTuple
 
 from exogait._core.signals import GRAVITY
-from exogait._edges.devices.i2c import I2cChip, Pace
+from exogait._edges.devices.i2c import FifoPoller, I2cChip
 from exogait._edges.devices.packet import DeviceError, ImuReading, Packet, Step
 
 #: Acceleration, then angular rate.
 _SAMPLE = struct.Struct(">6h")
 _ACC_PER_COUNT = GRAVITY / 2048
 _GYRO_PER_COUNT = radians(1 / 16.4)
-_RESET, _AWAKE_ON_THE_GYRO_CLOCK, _FIFO_ON = 0x80, 0x01, 0x40
+_RESET = 0x80
+_AWAKE_ON_THE_GYRO_CLOCK = 0x01
+_FIFO_ON = 0x40
 _RESET_S = _SETTLE_S = 0.1
 #: The smallest FIFO of the family. One that overflows loses its place within a sample.
 _FIFO_BYTES = 512
 
-_MPU_WHO_AM_I, _MPU_6050 = 0x75, 0x68
+_MPU_WHO_AM_I = 0x75
+_MPU_6050 = 0x68
 #: MPU-6050, MPU-6500 (which is on many boards sold as an MPU-9250), MPU-9250 and MPU-9255.
 _MPUS = (_MPU_6050, 0x70, 0x71, 0x73)
-_MPU_DIVIDER, _MPU_FILTER, _MPU_GYRO, _MPU_ACC, _MPU_ACC_FILTER, _MPU_FIFO_SOURCES = (
-    *range(0x19, 0x1E),
-    0x23,
-)
-_ICM_WHO_AM_I, _ICM_20948, _ICM_BANK, _ICM_FIFO_SOURCES, _ICM_FIFO_RESET = 0x00, 0xEA, 0x7F, 0x67, 0x68
-#: In bank 2.
-_ICM_GYRO_DIVIDER, _ICM_GYRO, _ICM_ALIGN, _ICM_ACC_DIVIDER, _ICM_ACC = 0x00, 0x01, 0x09, 0x11, 0x14
+_MPU_DIVIDER = 0x19
+_MPU_FILTER = 0x1A
+_MPU_GYRO = 0x1B
+_MPU_ACC = 0x1C
+_MPU_ACC_FILTER = 0x1D
+_MPU_FIFO_SOURCES = 0x23
+_ICM_WHO_AM_I = 0x00
+_ICM_20948 = 0xEA
+_ICM_BANK = 0x7F
+_ICM_FIFO_SOURCES = 0x67
+_ICM_FIFO_RESET = 0x68
+
+# The registers of the ICM-20948's bank 2.
+_ICM_GYRO_DIVIDER = 0x00
+_ICM_GYRO = 0x01
+_ICM_ALIGN = 0x09
+_ICM_ACC_DIVIDER = 0x11
+_ICM_ACC = 0x14
 
 
 class _Registers(NamedTuple):
@@ -67,12 +81,12 @@ class InvenSenseLink:
             self._set_up_icm(divisor, low_pass)
         else:
             self._set_up_mpu(divisor, low_pass, model)
-        self._pace = Pace(self._rate_hz)
+        self._poller = FifoPoller(self._rate_hz)
 
     def read(self) -> list[Packet[ImuReading]]:
-        self._pace.wait()
+        self._poller.wait()
         waiting = int.from_bytes(self._chip.read(self._registers.fifo_count, 2), "big") & 0x1FFF
-        self._pace.check(waiting // _SAMPLE.size, overflowing=waiting > _FIFO_BYTES - 4 * _SAMPLE.size)
+        self._poller.check(waiting // _SAMPLE.size, overflowing=waiting > _FIFO_BYTES - 4 * _SAMPLE.size)
         packets = []
         for _ in range(waiting // _SAMPLE.size):
             counts = _SAMPLE.unpack(self._chip.read(self._registers.fifo_data, _SAMPLE.size))

@@ -23,7 +23,7 @@ class Link(Protocol[ReadingT]):
     def close(self) -> None: ...
 
 
-def refusal(port: str, code: int | None, kind: str, candidates: tuple[str, ...], hint: str) -> DeviceError:
+def open_error(port: str, code: int | None, kind: str, candidates: tuple[str, ...], hint: str) -> DeviceError:
     """Why a port did not open. `candidates` are patterns under /dev of other ports of its kind."""
     if code == errno.ENOENT:
         present = sorted(str(path) for pattern in candidates for path in Path("/dev").glob(pattern))

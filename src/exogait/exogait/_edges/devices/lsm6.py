@@ -9,19 +9,33 @@ from collections.abc import Iterator
 from math import radians
 
 from exogait._core.signals import GRAVITY
-from exogait._edges.devices.i2c import I2cChip, Pace
+from exogait._edges.devices.i2c import FifoPoller, I2cChip
 from exogait._edges.devices.packet import DeviceError, ImuReading, Packet, Step
 
 #: The chips' output rates, and the code of each in every register that takes one.
 RATE_CODES = {26: 2, 52: 3, 104: 4, 208: 5, 416: 6, 833: 7}
 
-_WHO_AM_I, _CTRL1_XL, _CTRL2_G, _CTRL3_C, _FIFO_MODE, _FIFO_STATUS = 0x0F, 0x10, 0x11, 0x12, 0x0A, 0x3A
-_DS33, _DSO = 0x69, 0x6C
-_DS33_DECIMATION, _DS33_FIFO_OUT = 0x08, 0x3E
-_DSO_BATCH_RATES, _DSO_FIFO_OUT = 0x09, 0x78
-_RESET, _WHOLE_WORDS_AND_INCREMENT, _RANGE_16_G, _RANGE_2000_DPS = 0x01, 0x44, 0x04, 0x0C
-_CONTINUOUS, _BOTH_UNDECIMATED, _OVERRUN = 0x06, 0x09, 0x4000
-_GYRO_TAG, _ACC_TAG = 1, 2
+_WHO_AM_I = 0x0F
+_CTRL1_XL = 0x10
+_CTRL2_G = 0x11
+_CTRL3_C = 0x12
+_FIFO_MODE = 0x0A
+_FIFO_STATUS = 0x3A
+_DS33 = 0x69
+_DSO = 0x6C
+_DS33_DECIMATION = 0x08
+_DS33_FIFO_OUT = 0x3E
+_DSO_BATCH_RATES = 0x09
+_DSO_FIFO_OUT = 0x78
+_RESET = 0x01
+_WHOLE_WORDS_AND_INCREMENT = 0x44
+_RANGE_16_G = 0x04
+_RANGE_2000_DPS = 0x0C
+_CONTINUOUS = 0x06
+_BOTH_UNDECIMATED = 0x09
+_OVERRUN = 0x4000
+_GYRO_TAG = 1
+_ACC_TAG = 2
 _ACC_PER_COUNT = 0.488e-3 * GRAVITY
 _GYRO_PER_COUNT = radians(0.070)
 _RESET_S = 0.02
@@ -51,10 +65,10 @@ class Lsm6Link:
                 f" LSM6DSO 0x{_DSO:02X}; check the board, `port` and `address`"
             )
         self._set_up(RATE_CODES[self._rate_hz])
-        self._pace = Pace(self._rate_hz)
+        self._poller = FifoPoller(self._rate_hz)
 
     def read(self) -> list[Packet[ImuReading]]:
-        self._pace.wait()
+        self._poller.wait()
         packets = []
         for tag, counts in self._ds33_fifo() if self._model == _DS33 else self._dso_fifo():
             if tag == _GYRO_TAG:
@@ -87,7 +101,7 @@ class Lsm6Link:
         """It holds bare words: three of the gyroscope, then three of the accelerometer."""
         status, next_word = struct.unpack("<HH", self._chip.read(_FIFO_STATUS, 4))
         words = status & 0x0FFF
-        self._pace.check(words // 6, bool(status & _OVERRUN))
+        self._poller.check(words // 6, bool(status & _OVERRUN))
         if stray := min(-next_word % 6, words):
             self.damaged += 1
             self._chip.read(_DS33_FIFO_OUT, 2 * stray)
@@ -98,7 +112,7 @@ class Lsm6Link:
         """It holds one sensor's three words at a time, behind a tag."""
         (status,) = struct.unpack("<H", self._chip.read(_FIFO_STATUS, 2))
         entries = status & 0x03FF
-        self._pace.check(entries // 2, bool(status & _OVERRUN))
+        self._poller.check(entries // 2, bool(status & _OVERRUN))
         for _ in range(entries):
             tag, *counts = struct.unpack("<B3h", self._chip.read(_DSO_FIFO_OUT, 7))
             yield tag >> 3, tuple(counts)

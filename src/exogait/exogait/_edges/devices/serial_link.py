@@ -11,7 +11,7 @@ from pathlib import Path
 import serial
 
 from exogait._edges.devices.framing import FrameParser
-from exogait._edges.devices.link import refusal
+from exogait._edges.devices.link import open_error
 from exogait._edges.devices.packet import DeviceError, ImuReading, Packet
 
 #: With a start and a stop bit.
@@ -20,6 +20,7 @@ _WAIT_S = 0.05
 _REVIEW_S = 1.0
 _READ_BYTES = 4096
 _MAX_READS = 64
+_UNPLUGGED = "unplugged; plug it in again"
 
 
 class SerialLink:
@@ -30,7 +31,7 @@ class SerialLink:
             raise DeviceError(f"the adapter cannot do {baud} baud; choose another `baud`") from error
         except (OSError, termios.error) as error:
             code = getattr(error, "errno", None)
-            raise refusal(
+            raise open_error(
                 port, code, "a serial port", ("ttyUSB*", "ttyACM*"), make_parser().NO_PORT
             ) from error
         with suppress(ValueError, NotImplementedError):  # most adapters then deliver every 1 ms, not 16
@@ -73,7 +74,7 @@ class SerialLink:
             except OSError:
                 chunk = b""
             if not chunk and not data:
-                raise DeviceError("unplugged; plug it in again")
+                raise DeviceError(_UNPLUGGED)
             data += chunk
         return data
 
@@ -82,7 +83,7 @@ class SerialLink:
         load = self._bytes * BITS_PER_BYTE / self._baud / (now - self._review_began)
         if not self._bytes:
             if not self._port.exists() or self._port.stat().st_rdev != os.fstat(self._serial.fd).st_rdev:
-                raise DeviceError("unplugged; plug it in again")
+                raise DeviceError(_UNPLUGGED)
             self.problem = self._parser.problem or (
                 f"nothing arrives; check the IMU's power and wires, that its output is on, and that its"
                 f" baud rate is {self._baud}"

@@ -3,19 +3,30 @@
 import struct
 from math import inf, sqrt
 
-from exogait._edges.devices.framing import Counter, FrameParser
+from exogait._edges.devices.framing import FrameParser, WrappingCounter
 from exogait._edges.devices.packet import ImuReading, Packet, Step, imu_reading
 
 #: The length of a frame with everything that the handshake asks for.
 FRAME_BYTES = 66
 
-_GO_TO_CONFIG, _SET_OUTPUT, _GO_TO_MEASUREMENT = 0x30, 0xC0, 0x10
+_GO_TO_CONFIG = 0x30
+_SET_OUTPUT = 0xC0
+_GO_TO_MEASUREMENT = 0x10
 _HANDSHAKE = (_GO_TO_CONFIG, _SET_OUTPUT, _GO_TO_MEASUREMENT)
-_DATA, _WAKE_UP, _ERROR = 0x36, 0x3E, 0x42
+_DATA = 0x36
+_WAKE_UP = 0x3E
+_ERROR = 0x42
 _DATA_OVERFLOW = b"\x29"
-_COUNTER, _TIME, _QUATERNION, _ACC, _GYRO = 0x1020, 0x1060, 0x2010, 0x4020, 0x8020
-_QUANTITY_BITS, _WORLD_BITS, _FORMAT_BITS = 0xFFF0, 0x000C, 0x0003
-_NED, _NWU = 0x4, 0x8
+_COUNTER = 0x1020
+_TIME = 0x1060
+_QUATERNION = 0x2010
+_ACC = 0x4020
+_GYRO = 0x8020
+_QUANTITY_BITS = 0xFFF0
+_WORLD_BITS = 0x000C
+_FORMAT_BITS = 0x0003
+_NED = 0x4
+_NWU = 0x8
 _IN_EVERY_MESSAGE = 0xFFFF
 _EXTENDED = 0xFF
 _MAX_DATA_BYTES = 8185
@@ -43,8 +54,8 @@ class XsensParser(FrameParser):
         super().__init__()
         self._rate_hz = round(rate_hz)
         self._quantities = [_QUATERNION, _ACC, _GYRO]
-        self._ticks = Counter(864_000_000, 2**32)  # the 10- and 100-series wrap after one day
-        self._counter = Counter(2**16)
+        self._ticks = WrappingCounter(864_000_000, 2**32)  # the 10- and 100-series wrap after one day
+        self._counter = WrappingCounter(2**16)
         self._woke_up = False
         self._to_ask: tuple[int, ...] = _HANDSHAKE
         self._asked_at, self._tries = -inf, 0
@@ -143,7 +154,9 @@ def _items(data: bytes) -> dict[int, tuple[int, bytes]] | None:
     return items if at == len(data) else None
 
 
-def _ticks_since(counter: Counter, items: dict[int, tuple[int, bytes]], quantity: int, size: int) -> int:
+def _ticks_since(
+    counter: WrappingCounter, items: dict[int, tuple[int, bytes]], quantity: int, size: int
+) -> int:
     value = items.get(quantity, (0, b""))[1]
     return counter.advance(int.from_bytes(value, "big")) if len(value) == size else 0
 

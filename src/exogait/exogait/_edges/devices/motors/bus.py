@@ -14,7 +14,7 @@ import can
 
 from exogait._core.errors import ExogaitError
 from exogait._core.text import nearest
-from exogait._edges.devices.link import refusal
+from exogait._edges.devices.link import open_error
 from exogait._edges.devices.motors.drive import Frame
 from exogait._edges.devices.motors.slcan import SerialAdapter
 from exogait._edges.devices.packet import DeviceError
@@ -120,7 +120,7 @@ class Bus:
         code = getattr(error.__cause__ or error, "errno", None)
         if interface == "slcan":
             ports = ("ttyACM*", "ttyUSB*")
-            why = refusal(channel.partition("@")[0], code, "a serial port", ports, "plug the adapter in")
+            why = open_error(channel.partition("@")[0], code, "a serial port", ports, "plug the adapter in")
             return str(why).replace("`port`", "`can`")
         if code == errno.EAFNOSUPPORT:
             return "this kernel has no SocketCAN; load its modules, or use an adapter through `slcan:`"

@@ -12,10 +12,13 @@ from exogait._core.signals import clamp
 from exogait._edges.devices.motors.cubemars_models import MODELS, with_figures
 from exogait._edges.devices.motors.drive import Drive, Feedback, Frame
 
-_ENTER, _LEAVE = b"\xff" * 7 + b"\xfc", b"\xff" * 7 + b"\xfd"
+_ENTER_MOTOR_MODE = b"\xff" * 7 + b"\xfc"
+_EXIT_MOTOR_MODE = b"\xff" * 7 + b"\xfd"
 #: Position 0 in 16 bits, then velocity 0 in 12.
 _AT_REST = 0x7FFF_7FF
-_CURRENT, _FORCE, _STATUS = 1, 8, 0x29
+_CURRENT = 1
+_FORCE = 8
+_STATUS = 0x29
 _MAX_CURRENT_A = 60.0
 #: The maker's manual adds this to the temperature in MIT mode, and some firmware does not.
 _MAKERS_OFFSET_C = 40
@@ -48,7 +51,7 @@ def _torque_range_nm(motor: Motor) -> float:
     return motor.torque_range_nm
 
 
-class _Replies:
+class _ReplyIdFinder:
     """Which identifier is a MIT drive's. Its first byte names the drive, but another device's may match that.
 
     Firmwares answer under 0, under the drive's own ID, or under a master ID that is found by its answering.
@@ -62,7 +65,7 @@ class _Replies:
     def note_command(self) -> None:
         self._counts = {key: _COUNT_KEPT * count for key, count in self._counts.items() if count > 0.1}
 
-    def are_under(self, identifier: int) -> bool:
+    def accepts(self, identifier: int) -> bool:
         """Call it for each frame whose first byte names the drive."""
         count = self._counts[identifier] = self._counts.get(identifier, 0.0) + 1.0
         if self._identifier is None:
@@ -83,7 +86,11 @@ class Mit:
         if motor.torque_constant_nm_a:
             raise ExogaitError("`protocol: mit` takes no `torque_constant_nm_a`; use `torque_gain`")
         motor = with_figures(motor)
-        self._id, self.torque_range_nm, self._replies = motor.id, _torque_range_nm(motor), _Replies(motor)
+        self._id, self.torque_range_nm, self._replies = (
+            motor.id,
+            _torque_range_nm(motor),
+            _ReplyIdFinder(motor),
+        )
         if not (motor.position_range_rad and motor.velocity_range_rad_s):
             raise ExogaitError(
                 "`protocol: mit` needs a `model`, or its `position_range_rad` and `velocity_range_rad_s`"
@@ -94,7 +101,7 @@ class Mit:
 
     def enable(self) -> list[Frame]:
         """A drive that is enabled takes up its last command, so a zero goes first."""
-        return [self.command(0.0), Frame(self._id, _ENTER)]
+        return [self.command(0.0), Frame(self._id, _ENTER_MOTOR_MODE)]
 
     def command(self, torque_nm: float) -> Frame:
         self._replies.note_command()
@@ -102,7 +109,7 @@ class Mit:
         return Frame(self._id, bits.to_bytes(8, "big"))
 
     def disable(self) -> list[Frame]:
-        return [self.command(0.0), Frame(self._id, _LEAVE)]
+        return [self.command(0.0), Frame(self._id, _EXIT_MOTOR_MODE)]
 
     def feedback(self, frame: Frame) -> Feedback | None:
         data = frame.data
@@ -110,7 +117,7 @@ class Mit:
             frame.extended
             or len(data) < 6
             or data[0] != self._id
-            or not self._replies.are_under(frame.identifier)
+            or not self._replies.accepts(frame.identifier)
         ):
             return None
         bits = int.from_bytes(data[1:6], "big")

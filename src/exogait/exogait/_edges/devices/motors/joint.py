@@ -16,8 +16,10 @@ _STILL_RAD = 0.05
 _ZEROING_S = 0.5
 #: A drive that was away for this long has most likely been switched off, so its zero is found again.
 _POWER_CYCLE_S = 1.0
-#: A fault ends only this far back inside its limit.
-_COOLED_C, _INSIDE_RAD = 10.0, 0.05
+#: `motor_hot` ends only this far under the temperature limit.
+_HEAT_HYSTERESIS_C = 10.0
+#: `motor_range` ends only this far inside the joint's range.
+_RANGE_HYSTERESIS_RAD = 0.05
 #: A report may answer any command of this long ago or less.
 _ANSWER_S = 0.04
 #: The time constant with which the reported torque is compared with the commanded one.
@@ -42,7 +44,7 @@ class MotorJoint:
     def __init__(self, motor: Motor, joint: str, sign: int) -> None:
         self.motor, self.drive = motor, make_drive(motor)
         self._turns = sign * motor.transmission_ratio
-        self._range_rad = motor.joint_range_rad or JOINT_RANGES_RAD[joint]
+        self.range_rad = motor.joint_range_rad or JOINT_RANGES_RAD[joint]
         self._zero_rad = 0.0 if motor.zero_rad == "start" else motor.zero_rad
         #: The positions from which the zero is being found; None when it is not.
         self._zeroing: list[float] | None = None
@@ -52,9 +54,9 @@ class MotorJoint:
         self.reading = JointReading()
         #: Reports that were ignored, as the joint cannot have moved so.
         self.implausible = 0
-        #: The faults and warnings that stand, each with its particulars.
+        #: The active faults and warnings, each with its details.
         self.problems: dict[Fault, str] = {}
-        self._note(Fault.MOTOR_ASSUMED, bool(self.drive.assumed), self.drive.assumed)
+        self._set_fault(Fault.MOTOR_ASSUMED, bool(self.drive.assumed), self.drive.assumed)
 
     def find_zero(self) -> None:
         self._zeroing, self._zeroing_s = [], 0.0
@@ -70,7 +72,7 @@ class MotorJoint:
             self._commands.popleft()
         return asked_nm
 
-    def hear(self, time: float, feedback: Feedback, silent_s: float) -> JointReading | None:
+    def update(self, time: float, feedback: Feedback, silent_s: float) -> JointReading | None:
         """`silent_s` is how long the drive was asked in vain. None while the zero is being found, and for a
         report that is ignored.
         """
@@ -84,16 +86,16 @@ class MotorJoint:
             self.find_zero()
         elif self._zeroing is None:
             # For one cycle: the drive is then enabled again, and the torque fades in.
-            self._note(Fault.MOTOR_STARTING, step is Step.RESTARTED, "it may have restarted")
+            self._set_fault(Fault.MOTOR_STARTING, step is Step.RESTARTED, "it may have restarted")
             if step is Step.RESTARTED and self.motor.zero_rad == "start":
-                self._note(Fault.MOTOR_UNZEROED, True, "it may have restarted, and lost its origin")
-        self._note(Fault.MOTOR_ASSUMED, bool(self.drive.assumed), self.drive.assumed)
-        self._note(Fault.MOTOR_ERROR, bool(error), f"the drive reports {error}")
-        hot_c = self.motor.max_temperature_c - _COOLED_C * (Fault.MOTOR_HOT in self.problems)
-        self._note(Fault.MOTOR_HOT, temperature_c >= hot_c, f"it is at {temperature_c:.0f} °C")
+                self._set_fault(Fault.MOTOR_UNZEROED, True, "it may have restarted, and lost its origin")
+        self._set_fault(Fault.MOTOR_ASSUMED, bool(self.drive.assumed), self.drive.assumed)
+        self._set_fault(Fault.MOTOR_ERROR, bool(error), f"the drive reports {error}")
+        hot_c = self.motor.max_temperature_c - _HEAT_HYSTERESIS_C * (Fault.MOTOR_HOT in self.problems)
+        self._set_fault(Fault.MOTOR_HOT, temperature_c >= hot_c, f"it is at {temperature_c:.0f} °C")
         torque_nm = self._check_torque(feedback.torque_nm, min(dt_s, _ANSWER_S))
         if self._zeroing is not None:
-            self._go_on_zeroing(self._zeroing, min(dt_s, _ANSWER_S))
+            self._continue_zeroing(self._zeroing, min(dt_s, _ANSWER_S))
             return None
         self.reading = JointReading(
             (position_rad - self._zero_rad) / self._turns,
@@ -104,25 +106,27 @@ class MotorJoint:
         self._check_range(self.reading.angle_rad)
         return self.reading
 
-    def _go_on_zeroing(self, positions: list[float], dt_s: float) -> None:
+    def _continue_zeroing(self, positions: list[float], dt_s: float) -> None:
         positions.append(self._position.rad)
         self._zeroing_s += dt_s
         if self._zeroing_s >= _ZEROING_S:
             moved = max(positions) - min(positions) > _STILL_RAD * abs(self._turns)
             if not moved:
                 self._zero_rad = sum(positions) / len(positions)
-            self._note(Fault.MOTOR_UNZEROED, moved, "it moved while its zero was being found")
+            self._set_fault(Fault.MOTOR_UNZEROED, moved, "it moved while its zero was being found")
             self._zeroing = None
             del self.problems[Fault.MOTOR_STARTING]
 
     def _check_range(self, angle_rad: float) -> None:
-        margin_rad = _INSIDE_RAD * (Fault.MOTOR_RANGE in self.problems)
-        low, high = self._range_rad
+        margin_rad = _RANGE_HYSTERESIS_RAD * (Fault.MOTOR_RANGE in self.problems)
+        low, high = self.range_rad
         if abs(self._position.rad) > 0.999 * self.drive.reach_rad:
-            self._note(Fault.MOTOR_RANGE, True, "its position is at the end of what the drive can report")
+            self._set_fault(
+                Fault.MOTOR_RANGE, True, "its position is at the end of what the drive can report"
+            )
         else:
             beyond = not low + margin_rad <= angle_rad <= high - margin_rad
-            self._note(
+            self._set_fault(
                 Fault.MOTOR_RANGE, beyond, f"it is at {angle_rad:.2f} rad, outside {low:g} to {high:g}"
             )
 
@@ -139,12 +143,12 @@ class MotorJoint:
         self._off_nm += share * (off_nm - self._off_nm)
         self._size_nm += share * (max(abs(asked[-1]), abs(measured_nm)) - self._size_nm)
         allowed_nm = max(_OFF_SHARE * self._size_nm, _OFF_RANGE_SHARE * self.drive.torque_range_nm)
-        words = f"it reports {measured_nm:.1f} N·m when asked for {asked[-1]:.1f}"
-        self._note(Fault.MOTOR_TORQUE, self._off_nm > allowed_nm, words)
+        details = f"it reports {measured_nm:.1f} N·m when asked for {asked[-1]:.1f}"
+        self._set_fault(Fault.MOTOR_TORQUE, self._off_nm > allowed_nm, details)
         return measured_nm
 
-    def _note(self, fault: Fault, stands: bool, particulars: str) -> None:
-        if stands:
-            self.problems.setdefault(fault, particulars)
+    def _set_fault(self, fault: Fault, active: bool, details: str) -> None:
+        if active:
+            self.problems.setdefault(fault, details)
         else:
             self.problems.pop(fault, None)

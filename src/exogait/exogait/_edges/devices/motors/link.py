@@ -36,8 +36,8 @@ class MotorLink:
         with ExitStack() as stack:
             self._claims = [stack.enter_context(_claim(name)).fileno() for name in self._by_bus]
             buses = {}
-            for name, those in self._by_bus.items():
-                buses[name] = Bus(name, those[0].bitrate)
+            for name, on_bus in self._by_bus.items():
+                buses[name] = Bus(name, on_bus[0].bitrate)
                 stack.callback(buses[name].close)
             self._drives = {side: (buses[name], drive) for side, (name, drive) in drives.items()}
             self._new_guard()
@@ -58,14 +58,14 @@ class MotorLink:
     def damaged_lines(self) -> int:
         return sum(bus.damaged_lines for bus in self._heard_at)
 
-    def beat(self) -> bool:
+    def heartbeat(self) -> bool:
         """Keep the guard from stepping in. Returns whether it has answered since the last call."""
-        ended, answered = self._guard.ended, self._guard.beat()
+        ended, answered = self._guard.ended, self._guard.heartbeat()
         if ended:
             self.guard_problem = self._guard.problem or "it has ended, and is started again"
             self._new_guard_at = min(self._new_guard_at, monotonic() + _NEW_GUARD_S)
             if monotonic() >= self._new_guard_at:
-                self._guard.dismiss()
+                self._guard.terminate()
                 self._new_guard()
         elif answered:
             self.guard_problem = ""
@@ -106,7 +106,7 @@ class MotorLink:
     def close(self) -> None:
         """Disable the drives, and only then let the guard go."""
         send_last([(bus, frame) for bus, drive in self._drives.values() for frame in drive.disable()])
-        self._guard.dismiss()
+        self._guard.terminate()
         self._stack.close()
 
     def _receive(self, earlier: Mapping[Side, Feedback]) -> dict[Side, Feedback]:
@@ -124,9 +124,8 @@ class MotorLink:
                         break
                 else:
                     key = source.name, frame.identifier
-                    self.foreign[
-                        key if key in self.foreign or len(self.foreign) < _MOST_DEVICES else max(self.foreign)
-                    ] += 1
+                    has_room = key in self.foreign or len(self.foreign) < _MOST_DEVICES
+                    self.foreign[key if has_room else max(self.foreign)] += 1
         return reports
 
     def _new_guard(self) -> None:

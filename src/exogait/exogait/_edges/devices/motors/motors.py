@@ -1,6 +1,6 @@
 """A rig's motors, a cycle at a time.
 
-1. Torque flows only while no fault stands on any motor, and commands keep coming.
+1. Torque flows only while no motor has a fault, and commands keep coming.
 2. A fault is latched until a command of zero has come, so that torque never resumes at its full height.
 3. A bus that fails is opened again, and a drive that is silent is enabled again, for as long as it takes.
 4. Frames that are not a drive's own, whole and plausible are ignored and counted.
@@ -14,7 +14,6 @@ from time import monotonic, sleep
 
 from exogait._core.errors import ExogaitError
 from exogait._core.faults import Fault, Reaction
-from exogait._core.motor import JOINT_RANGES_RAD
 from exogait._core.rig import Rig, Side
 from exogait._edges.devices.motors.bus import check_interface, too_slow
 from exogait._edges.devices.motors.drive import Feedback
@@ -22,7 +21,8 @@ from exogait._edges.devices.motors.joint import JointReading, MotorJoint
 from exogait._edges.devices.motors.link import MotorLink
 from exogait._edges.devices.packet import DeviceError
 
-_REOPEN_S, _ENABLE_AGAIN_S = 0.5, 0.2
+_REOPEN_S = 0.5
+_ENABLE_AGAIN_S = 0.2
 #: The share of a cycle for which the drives' reports are awaited.
 _WAIT_SHARE = 0.6
 #: However long this process was held up, it counts for no more than this of another's silence.
@@ -44,11 +44,11 @@ class Motors:
         self._slow_buses: dict[str, str] = {}
         self._open_at = self._enable_at = self._awaited_at = -inf
         self._silent_s = dict.fromkeys(self.joints, 0.0)
-        self._unheard = set(self.joints)
+        self._never_answered = set(self.joints)
         self._unguarded_s = 0.0
         self._asked_nm: Mapping[Side, float] = {}
         self._commanded_at = self._cycled_at = inf
-        #: The text of each fault and warning that stands, with its particulars.
+        #: The text of each active fault and warning, with its details.
         self.faults = {Fault.MOTOR_STARTING.text: "the bus is not open yet"}
         self.warnings: dict[str, str] = {}
 
@@ -88,7 +88,7 @@ class Motors:
         """In place of a cycle: send nothing, and let the guard send nothing, to try the drives' time-out."""
         with self._lock:
             if self._link:
-                self._link.beat()
+                self._link.heartbeat()
 
     def close(self) -> None:
         """Disable the drives for good. Another thread than the one that cycles may do so."""
@@ -100,16 +100,16 @@ class Motors:
         gap_s, self._cycled_at = max(now - self._cycled_at, 0.0), now
         step_s = min(gap_s, _MAX_STEP_S)
         self._connect(now)
-        guarded = self._link is not None and self._link.beat()
+        guarded = self._link is not None and self._link.heartbeat()
         self._unguarded_s = 0.0 if guarded else self._unguarded_s + step_s
-        self._judge(self._command_faults(now, gap_s))
+        self._update_faults(self._command_faults(now, gap_s))
         reports = self._exchange(now)
         readings, now = {}, monotonic()
         for side, joint in self.joints.items():
-            if side in reports and (reading := joint.hear(now, reports[side], self._silent_s[side])):
+            if side in reports and (reading := joint.update(now, reports[side], self._silent_s[side])):
                 readings[side] = reading
             self._silent_s[side] = 0.0 if side in reports else self._silent_s[side] + step_s
-        self._unheard -= reports.keys()
+        self._never_answered -= reports.keys()
         return readings
 
     def _disconnect(self) -> None:
@@ -122,7 +122,7 @@ class Motors:
             drives = {side: (joint.motor.can, joint.drive) for side, joint in self.joints.items()}
             try:
                 self._link = MotorLink(drives, self._timeout_s)
-                self._failure, self._unheard = "", set(self.joints)
+                self._failure, self._never_answered = "", set(self.joints)
                 frames = Counter(name for name, _ in drives.values())
                 slow = "; ".join(
                     filter(None, (too_slow(name, n / self.period_s) for name, n in frames.items()))
@@ -158,7 +158,7 @@ class Motors:
             return {Fault.MOTOR_TIMEOUT.text: "commands have stopped"}
         return {}
 
-    def _judge(self, faults: dict[str, str]) -> None:
+    def _update_faults(self, faults: dict[str, str]) -> None:
         link, self.warnings = self._link, self._slow_buses.copy()
         if link and link.guard_is_starting:
             faults[Fault.MOTOR_STARTING.text] = "the guard is starting"
@@ -168,10 +168,10 @@ class Motors:
             if link is None or self._silent_s[side] > self._timeout_s:
                 faults[Fault.MOTOR_SILENT.of(side)] = link.why_silent(side) if link else self._failure
                 continue
-            if side in self._unheard:
+            if side in self._never_answered:
                 faults[Fault.MOTOR_STARTING.of(side)] = "it has not answered yet"
-            for fault, particulars in joint.problems.items():
-                (self.warnings if fault.reaction is Reaction.WARN else faults)[fault.of(side)] = particulars
+            for fault, details in joint.problems.items():
+                (self.warnings if fault.reaction is Reaction.WARN else faults)[fault.of(side)] = details
         if faults or not any(self._asked_nm.values()):
             if link and self.faults and not faults:
                 link.enable(self.joints)
@@ -183,7 +183,7 @@ def _joint(rig: Rig, side: Side) -> MotorJoint:
     try:
         check_interface(motor.can)
         joint = MotorJoint(motor, rig.joint, getattr(rig.motor_signs, side))
-        travel_rad = max(map(abs, motor.joint_range_rad or JOINT_RANGES_RAD[rig.joint]))
+        travel_rad = max(map(abs, joint.range_rad))
         if travel_rad * motor.transmission_ratio > joint.drive.reach_rad:
             raise ExogaitError(
                 f"the joint's range takes it beyond the {joint.drive.reach_rad:.3g} rad it reports; narrow"
