@@ -76,8 +76,8 @@ class PhaseEkf(Estimator):
         return self._filters[side].step(self._time, dt_s, [*pitches, *rates])
 
     def _pitch(self, name: str, dt_s: float, readings: Mapping[str, Floats]) -> tuple[float, float]:
-        heard, pitch = self._pitches.get(name, (nan, None))
-        if pitch is None or self._time - heard > _BRIDGED_S:
+        read_at, pitch = self._pitches.get(name, (nan, None))
+        if pitch is None or self._time - read_at > _BRIDGED_S:
             pitch = Pitch()
         self._pitches[name] = self._time, pitch
         return pitch.step(dt_s, readings[name].tolist())

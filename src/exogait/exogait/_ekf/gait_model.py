@@ -20,7 +20,9 @@ SEGMENTS = ("thigh", "shank")
 #: The readings are linear in the incline between these: stairs, ramps and level ground.
 INCLINES_RAD = np.radians([-30.0, -10.0, 0.0, 10.0, 30.0])
 USUAL_LENGTH_M = 1.2
-HARMONICS, NOISE_BINS = 8, 20
+HARMONICS = 8
+#: The parts of a stride that each have their own covariance of the noise.
+NOISE_BINS = 20
 
 _ORDERS = np.arange(1, HARMONICS + 1)
 _GRAVITY_MEMORY_S = 2.0
@@ -47,7 +49,7 @@ class Pitch:
         return angle_of(self._gravity), -backward_rate
 
 
-def waves(phase: Floats) -> Floats:
+def fourier_basis(phase: Floats) -> Floats:
     turns = tau * phase[..., None] * _ORDERS
     return np.concatenate([np.ones_like(phase)[..., None], np.cos(turns), np.sin(turns)], axis=-1)
 
@@ -109,7 +111,9 @@ class GaitModel:
         rows = np.concatenate(strides)
         (phase, rate_hz, length_m, incline_rad), readings = rows[:, :4].T, rows[:, 4:]
         factors = np.column_stack([np.ones((len(rows), 2)), rate_hz, rate_hz])
-        design = (terms(length_m, incline_rad)[:, :, None] * waves(phase)[:, None, :]).reshape(len(rows), -1)
+        design = (terms(length_m, incline_rad)[:, :, None] * fourier_basis(phase)[:, None, :]).reshape(
+            len(rows), -1
+        )
         pitches = np.array(prior["pitches"])
         start = np.concatenate([pitches, derivative(pitches)], axis=-1).reshape(-1, 4)
         held = _PRIOR_ROWS * np.eye(len(start))

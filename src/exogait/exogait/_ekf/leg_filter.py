@@ -14,18 +14,19 @@ from exogait._ekf.gait_model import (
     Floats,
     GaitModel,
     derivative,
+    fourier_basis,
     terms,
-    waves,
 )
 from exogait.plugins import Leg
 
-#: How far each part of the state wanders in a second, and how unsure it is after a fresh start.
-_WANDER = np.array([0.02, 0.07, 0.1, 0.06])
-_UNSURE = np.array([0.04, 0.1, 0.2, 0.1])
-_LEAST = np.array([-inf, 0.25, 0.2, INCLINES_RAD[0]])
-_MOST = np.array([inf, 1.8, 2.0, INCLINES_RAD[-1]])
+#: The standard deviation that each part of the state gains in a second.
+_PROCESS_NOISE = np.array([0.02, 0.07, 0.1, 0.06])
+#: The standard deviation of each after a reset.
+_INITIAL_STD = np.array([0.04, 0.1, 0.2, 0.1])
+_STATE_MIN = np.array([-inf, 0.25, 0.2, INCLINES_RAD[0]])
+_STATE_MAX = np.array([inf, 1.8, 2.0, INCLINES_RAD[-1]])
 #: A reading's error about the model lasts about this long, so more samples within that time tell no more.
-_ERROR_LASTS_S = np.array([0.6, 0.6, 0.1, 0.1])
+_CORRELATION_S = np.array([0.6, 0.6, 0.1, 0.1])
 _MISFIT_MEMORY_S = 0.5
 #: A segment that turns faster than this is moving.
 _REST_RAD_S = 0.4
@@ -53,7 +54,7 @@ class Tables:
         self.spread = np.sqrt(np.diagonal(model.noise.mean(axis=0)))
         at_inclines = terms(np.full(len(INCLINES_RAD), USUAL_LENGTH_M), INCLINES_RAD)
         series = np.concatenate([np.tensordot(at_inclines, model.series, 1), model.series[1:2]])
-        grid = waves((np.arange(_TABLE_ROWS) + 0.5) / _TABLE_ROWS)
+        grid = fourier_basis((np.arange(_TABLE_ROWS) + 0.5) / _TABLE_ROWS)
         #: By phase; by each incline and then for a metre more of stride; the readings and then their slopes.
         self.rows = (
             np.concatenate([grid @ series, grid @ derivative(series)], axis=-1).transpose(1, 0, 2).copy()
@@ -62,7 +63,7 @@ class Tables:
         self.guesses = np.array(list(product(np.arange(25) / 25, rates_hz, (0.7, USUAL_LENGTH_M), inclines)))
         phase, rate_hz, length_m, incline_rad = self.guesses.T
         own = np.tensordot(terms(length_m, incline_rad), model.series, 1)
-        past = waves(phase[:, None] - rate_hz[:, None] * _LAGS_S) @ own
+        past = fourier_basis(phase[:, None] - rate_hz[:, None] * _LAGS_S) @ own
         past[..., 2:] *= rate_hz[:, None, None]
         #: What each guess would have read at each lag, in units of the spread.
         self.pasts = (past / self.spread).astype(np.float32)
@@ -72,15 +73,15 @@ class LegFilter:
     def __init__(self, tables: Tables, seen: list[int]) -> None:
         """`seen` are the places, among the model's four readings, of those that this leg has."""
         self._tables, self.seen = tables, seen
-        lasting = np.sqrt(np.outer(_ERROR_LASTS_S, _ERROR_LASTS_S))
+        correlation_s = np.sqrt(np.outer(_CORRELATION_S, _CORRELATION_S))
         #: The information in a second of readings, by part of the stride.
-        self._information = np.linalg.inv((tables.noise * lasting)[:, seen][:, :, seen])
+        self._information = np.linalg.inv((tables.noise * correlation_s)[:, seen][:, :, seen])
         self._pasts, self._spread = tables.pasts[:, :, seen], tables.spread[seen]
         self._moved = self._searched = -inf
         self._stop()
 
     def _stop(self) -> None:
-        self.state, self._covariance = np.full(4, nan), np.diag(_UNSURE**2)
+        self.state, self._covariance = np.full(4, nan), np.diag(_INITIAL_STD**2)
         self.misfit = inf
         #: Time, the filter's misfit, and the readings.
         self._history: deque[tuple[float, ...]] = deque()
@@ -105,15 +106,17 @@ class LegFilter:
 
     def _update(self, dt_s: float, readings: Floats) -> float:
         """The mean square of the readings' errors, in units of their spread."""
-        state, moves = self.state, np.eye(4)
-        state[0], moves[0, 1] = (state[0] + state[1] * dt_s) % 1.0, dt_s
-        covariance = moves @ self._covariance @ moves.T + np.diag(_WANDER**2 * dt_s)
-        expected, slopes = self._expect(*state.tolist())
+        state, transition = self.state, np.eye(4)
+        state[0], transition[0, 1] = (state[0] + state[1] * dt_s) % 1.0, dt_s
+        covariance = transition @ self._covariance @ transition.T + np.diag(_PROCESS_NOISE**2 * dt_s)
+        expected, jacobian = self._expect(*state.tolist())
         errors = readings - expected
         misfit = float(np.square(errors / self._spread).sum()) / len(errors)
-        weighed = slopes @ self._information[int(state[0] * NOISE_BINS) % NOISE_BINS] * dt_s
-        self._covariance = np.linalg.solve(np.eye(4) + covariance @ weighed @ slopes.T, covariance)
-        self.state = np.minimum(np.maximum(state + self._covariance @ (weighed @ errors), _LEAST), _MOST)
+        weighted = jacobian @ self._information[int(state[0] * NOISE_BINS) % NOISE_BINS] * dt_s
+        self._covariance = np.linalg.solve(np.eye(4) + covariance @ weighted @ jacobian.T, covariance)
+        self.state = np.minimum(
+            np.maximum(state + self._covariance @ (weighted @ errors), _STATE_MIN), _STATE_MAX
+        )
         self.state[0] %= 1.0
         self.misfit += (misfit - self.misfit) * min(dt_s / _MISFIT_MEMORY_S, 1.0)
         return misfit
@@ -121,7 +124,7 @@ class LegFilter:
     def _expect(
         self, phase: float, rate_hz: float, length_m: float, incline_rad: float
     ) -> tuple[Floats, Floats]:
-        """The readings, and their slopes by each part of the state."""
+        """The expected readings, and their Jacobian with a row for each part of the state."""
         row = self._tables.rows[int(phase * _TABLE_ROWS) % _TABLE_ROWS]
         upper = bisect(INCLINES_RAD, incline_rad, 1, len(INCLINES_RAD) - 1)
         by_incline = (row[upper] - row[upper - 1]) / (INCLINES_RAD[upper] - INCLINES_RAD[upper - 1])
@@ -147,6 +150,6 @@ class LegFilter:
         costs = np.einsum("ijk,ijk->i", errors, errors) / past.size
         best = int(costs.argmin())
         if costs[best] < _CLEARLY_BETTER * misfits.mean():
-            self.state, self._covariance = self._tables.guesses[best].copy(), np.diag(_UNSURE**2)
+            self.state, self._covariance = self._tables.guesses[best].copy(), np.diag(_INITIAL_STD**2)
             self.misfit = float(costs[best])
             self._history = deque((row[0], self.misfit, *row[2:]) for row in self._history)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from exogait._ekf.gait_model import PRIOR_FILE, SEGMENTS, reach, terms, waves
+from exogait._ekf.gait_model import PRIOR_FILE, SEGMENTS, fourier_basis, reach, terms
 from exogait._lab.fitting.ramp_model import read_ramp_model
 
 
@@ -19,7 +19,7 @@ def fit_prior(table: Path) -> dict[str, object]:
     pitches = np.column_stack([model[f"{name}_pitch"] for name in SEGMENTS])
     length_m = speed_m_s * model["stride_s"]
     level = [(slope_rad == 0.0) & (speed_m_s == speed) for speed in np.unique(speed_m_s)]
-    design = terms(length_m, slope_rad)[:, [0, 1, 3, 4], None] * waves(phase)[:, None, :]
+    design = terms(length_m, slope_rad)[:, [0, 1, 3, 4], None] * fourier_basis(phase)[:, None, :]
     series = np.linalg.lstsq(design.reshape(len(phase), -1), pitches, rcond=None)[0].reshape(4, -1, 2)
     return {
         "length_per_reach_m": round(

@@ -14,7 +14,6 @@ sixteen; the left leg is seen in a mirror, so one model serves both; the window 
 from functools import partial
 from math import nan
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 from pydantic import Field
@@ -37,6 +36,7 @@ from exogait._core.signals import (
     SLOTS,
     Features,
     Floats,
+    JointKind,
     ModeEstimate,
     Origin,
     PhaseEstimate,
@@ -58,7 +58,7 @@ class Settings(Config):
     #: The IMUs and EMG channels from which a joint of the right leg is predicted.
     sensors: tuple[Placement, ...]
     emg: tuple[str, ...]
-    joints: tuple[Literal["hip", "knee", "ankle"], ...] = Field(min_length=1)
+    joints: tuple[JointKind, ...] = Field(min_length=1)
 
     def needs(self, joint: str) -> list[str]:
         return [joint, *as_seen_from(joint.split("_")[1], (*self.sensors, *self.emg))]

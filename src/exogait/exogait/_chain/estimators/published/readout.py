@@ -18,6 +18,8 @@ from exogait._core.signals import (
     ModeEstimate,
     Origin,
     PhaseEstimate,
+    clamp,
+    wrap_phase,
 )
 
 USUAL_RATE_HZ = 0.9
@@ -58,12 +60,10 @@ class LegReadout:
             return self.none()
         if time > self._time:
             dt_s = time - self._time
-            advance = (phase - self._phase + 0.5) % 1.0 - 0.5
+            advance = wrap_phase(phase - self._phase)
             self._rate_hz += (advance - self._rate_hz * dt_s) / max(_RATE_MEMORY_S, dt_s)
         self._time, self._phase = time, phase
-        rate_hz = min(
-            max(rate_hz if isfinite(rate_hz) else self._rate_hz, RATE_LIMITS_HZ[0]), RATE_LIMITS_HZ[1]
-        )
+        rate_hz = clamp(rate_hz if isfinite(rate_hz) else self._rate_hz, *RATE_LIMITS_HZ)
         return LegPhase(phase, rate_hz, (phase + rate_hz * AHEAD_S) % 1.0, min(length, 1.0))
 
 

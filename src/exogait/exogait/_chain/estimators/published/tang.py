@@ -31,7 +31,10 @@ SENSORS = LEG_IMUS
 FEATURES = 20
 SHORT_ROWS = 5
 
-_SHORT_STEP, _LONG_STEP = 2, 10
+#: Samples from one row of the short window to the next.
+_SHORT_STEP = 2
+#: The same in the long window.
+_LONG_STEP = 10
 _RIPPLE_DB = 0.5
 _PITCH_MEMORY_S = 1.0
 

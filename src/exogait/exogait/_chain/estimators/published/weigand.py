@@ -48,6 +48,7 @@ from exogait._core.signals import (
     PhaseEstimate,
     Sample,
     Sensors,
+    clamp,
 )
 
 RATE_HZ = 200.0
@@ -69,7 +70,12 @@ _SLOPE_SMOOTHING_S = 1.5
 _OVER_LEVEL_RAD = radians(1.25)
 #: A calibration walk that seems steeper than this was not level, and is ignored.
 _STEEPEST_LEVEL_RAD = radians(4.5)
-_LEAST_WALK_S, _WALK_WINDOWS = 4.0, 32
+#: A shorter calibration walk gives no level slope.
+_LEAST_WALK_S = 4.0
+#: How many windows of that walk the network is run on.
+_WALK_WINDOWS = 32
+#: The phases at which the foot can leave the ground.
+_LIFT_OFF_RANGE = (0.4, 0.8)
 
 
 class Settings(Config):
@@ -151,7 +157,7 @@ class _Classifier:
 
     def reset(self) -> None:
         self._filter = ModeFilter(max(self._settings.smoothing_s, 1e-6), _SLOPE_SMOOTHING_S)
-        self._time, self._called, self._stairs_rad = nan, "", nan
+        self._time, self._last_mode, self._stairs_rad = nan, "", nan
 
     def step(self, features: Features) -> ModeEstimate:
         windows = [window for window in _legs(features) if window is not None]
@@ -166,20 +172,20 @@ class _Classifier:
     def decide(
         self, time: float, probabilities: list[float], slope_rad: float, level_rad: float = 0.0
     ) -> ModeEstimate:
-        chances = list(in_mode_order(self._modes, probabilities))
+        by_mode = list(in_mode_order(self._modes, probabilities))
         ground_rad = slope_rad if abs(slope_rad) < STAIRS_RAD else 0.0
         for ramp in self._settings.ramps:
             sign = _RAMP_SIGNS[ramp]
             least_rad = max(RAMP_RAD, sign * level_rad + _OVER_LEVEL_RAD)
             steep = (1.0 + tanh((sign * ground_rad - least_rad) / _RAMP_BLUR_RAD)) / 2
-            chances[MODES.index(ramp)] = steep * chances[_LEVEL]
-            chances[_LEVEL] *= 1.0 - steep
-        mode = self._filter.step(time, chances, ground_rad)
+            by_mode[MODES.index(ramp)] = steep * by_mode[_LEVEL]
+            by_mode[_LEVEL] *= 1.0 - steep
+        mode = self._filter.step(time, by_mode, ground_rad)
         kept = exp(2 * (self._time - time) / _SLOPE_SMOOTHING_S)
         self._stairs_rad = (
-            slope_rad + kept * (self._stairs_rad - slope_rad) if mode.mode == self._called else slope_rad
+            slope_rad + kept * (self._stairs_rad - slope_rad) if mode.mode == self._last_mode else slope_rad
         )
-        self._time, self._called = time, mode.mode
+        self._time, self._last_mode = time, mode.mode
         if mode.mode not in self._settings.slope_modes:
             return mode._replace(slope_rad=nan)
         return mode._replace(slope_rad=self._stairs_rad) if mode.mode.startswith("stair") else mode
@@ -200,7 +206,9 @@ class _Regressor(LegReadouts):
             else:
                 cosine, sine, _, *given = self._network(window)[0][0].tolist()
                 lift_off = given[0] if given else self._lift_off.get(mode.mode, PINNED_LIFT_OFF)
-                phase = move_lift_off(angle_of(cosine, sine), PINNED_LIFT_OFF, min(max(lift_off, 0.4), 0.8))
+                phase = move_lift_off(
+                    angle_of(cosine, sine), PINNED_LIFT_OFF, clamp(lift_off, *_LIFT_OFF_RANGE)
+                )
                 legs.append(leg.step(features.context.time, float(phase), hypot(cosine, sine)))
         return PhaseEstimate(self._origin, mode.mode, (legs[0], legs[1]))
 

@@ -21,7 +21,7 @@ from exogait._lab.training.trial import Trial
 LEAST_WINDOWS = 50
 
 #: With fewer wearers than this, validation takes every fifth stretch of time instead of a wearer.
-_WEARERS_TO_SPARE_ONE = 4
+_WEARERS_TO_HOLD_ONE_OUT = 4
 _STRETCH_S = 3.0
 
 #: From a recording and its calibrated values: features to compute, each with a row of labels a sample.
@@ -49,7 +49,7 @@ class Examples:
 def draw_examples(job: Job[Any], views: Views, *, validate_on_a_wearer: bool = True) -> Examples:
     """About `job.settings.windows` examples, at random."""
     generator = np.random.default_rng(job.seed)
-    spared = _wearers_to_spare(job.trials, generator) if validate_on_a_wearer else set()
+    wearers = _validation_wearers(job.trials, generator) if validate_on_a_wearer else set()
     share = job.settings.windows / sum(len(trial.recording.time) for trial in job.trials)
     parts: list[tuple[NDArray[Any], ...]] = []
     stretches = 0
@@ -59,7 +59,7 @@ def draw_examples(job: Job[Any], views: Views, *, validate_on_a_wearer: bool = T
         calibrated = to_segment_frames(calibration, trial.recording.values)
         stretch = stretches + (time - time[0]) // _STRETCH_S
         stretches = stretch[-1] + 1
-        held_out = np.full(len(time), trial.person in spared) if spared else stretch % 5 == 2
+        held_out = np.full(len(time), trial.person in wearers) if wearers else stretch % 5 == 2
         seen = list(views(trial.recording, calibrated))
         for spec, labels in seen:
             drawn = np.isfinite(labels).any(axis=1) & (generator.random(len(time)) < share / len(seen))
@@ -73,13 +73,13 @@ def draw_examples(job: Job[Any], views: Views, *, validate_on_a_wearer: bool = T
     return Examples(*(torch.from_numpy(np.concatenate(arrays)) for arrays in zip(*parts, strict=True)))
 
 
-def _wearers_to_spare(trials: Sequence[Trial], generator: np.random.Generator) -> set[str]:
-    spared = set()
+def _validation_wearers(trials: Sequence[Trial], generator: np.random.Generator) -> set[str]:
+    wearers = set()
     for dataset in sorted({trial.dataset for trial in trials}):
         people = sorted({trial.person for trial in trials if trial.dataset == dataset})
-        if len(people) >= _WEARERS_TO_SPARE_ONE:
-            spared.add(people[generator.integers(len(people))])
-    return spared
+        if len(people) >= _WEARERS_TO_HOLD_ONE_OUT:
+            wearers.add(people[generator.integers(len(people))])
+    return wearers
 
 
 def on_the_circle(phase: Floats) -> Floats:

@@ -26,7 +26,7 @@ from exogait._chain.estimators.published.window import FeatureSpec
 from exogait._core.config import Config
 from exogait._core.errors import ExogaitError
 from exogait._core.files import whole_output
-from exogait._core.signals import JOINTS, Floats, Placement
+from exogait._core.signals import JOINT_KINDS, JOINTS, Floats, Placement
 from exogait._edges.recordings.base.recording import Recording
 from exogait._lab.training.labels import angle_ahead, modes_of
 from exogait._lab.training.published.examples import Examples, draw_examples
@@ -37,7 +37,6 @@ from exogait._lab.training.recipe import Job, Recipe
 from exogait._lab.training.trial import Trial
 
 _UNITS = 159
-_KINDS = ("hip", "knee", "ankle")
 
 
 class _Inputs(Config):
@@ -74,9 +73,9 @@ class _ReluLstm(nn.Module):
         hidden = cell = rows.new_zeros(len(rows), _UNITS)
         for given in self.given(rows).unbind(dim=1):
             gates, new = (given + self.remembered(hidden)).split([3 * _UNITS, _UNITS], dim=1)
-            take, keep, show = gates.sigmoid().split(_UNITS, dim=1)
-            cell = keep * cell + take * new.relu()
-            hidden = show * cell.relu()
+            input_gate, forget_gate, output_gate = gates.sigmoid().split(_UNITS, dim=1)
+            cell = forget_gate * cell + input_gate * new.relu()
+            hidden = output_gate * cell.relu()
         return hidden
 
 
@@ -147,7 +146,7 @@ def _kinds_in(trial: Trial, settings: hollinger.Settings) -> set[str]:
 
 def _train(fit_joint: Callable[[Job[Any], Examples, Path], None], job: Job[Any]) -> Card:
     inputs = job.settings.model_dump(include=set(_Inputs.model_fields))
-    wanted = hollinger.Settings.model_validate({**inputs, "joints": _KINDS})
+    wanted = hollinger.Settings.model_validate({**inputs, "joints": JOINT_KINDS})
     found = {kind for trial in job.trials for kind in _kinds_in(trial, wanted)}
     if not found:
         raise ExogaitError(
@@ -155,23 +154,15 @@ def _train(fit_joint: Callable[[Job[Any], Examples, Path], None], job: Job[Any])
             f"or the same on the left, and no leg has them all; "
             f"name its sensors in settings.{job.system}.sensors"
         )
-    settings = wanted.model_copy(update={"joints": tuple(kind for kind in _KINDS if kind in found)})
+    settings = wanted.model_copy(update={"joints": tuple(kind for kind in JOINT_KINDS if kind in found)})
     for kind in settings.joints:
         own = replace(job, trials=[trial for trial in job.trials if kind in _kinds_in(trial, settings)])
         fit_joint(job, draw_examples(own, partial(_views, settings, kind)), job.output / f"{kind}.onnx")
+    joints = [joint for joint in JOINTS if joint.startswith(settings.joints)]
     return Card(
         system=job.system,
         description="Joint angles 100 ms ahead, after Hollinger et al. 2023.",
-        sensors=tuple(
-            sorted(
-                {
-                    name
-                    for joint in JOINTS
-                    if joint.startswith(settings.joints)
-                    for name in settings.needs(joint)
-                }
-            )
-        ),
+        sensors=tuple(sorted({name for joint in joints for name in settings.needs(joint)})),
         rate_hz=hollinger.RATE_HZ,
         modes=modes_of(job.trials),
         origin=job.trials[0].origin,
@@ -179,21 +170,15 @@ def _train(fit_joint: Callable[[Job[Any], Examples, Path], None], job: Job[Any])
     )
 
 
-def _has_a_joint(trial: Trial) -> bool:
-    return not trial.recording.sensors.isdisjoint(JOINTS)
+def _recipe(settings: type[_Inputs], fit_joint: Callable[[Job[Any], Examples, Path], None]) -> Recipe[Any]:
+    return Recipe(
+        settings,
+        partial(_train, fit_joint),
+        lambda trial: not trial.recording.sensors.isdisjoint(JOINTS),
+        "a joint's angle",
+        takes_any_origin=lambda settings: True,
+    )
 
 
-FOREST = Recipe(
-    ForestSettings,
-    partial(_train, _fit_forest),
-    _has_a_joint,
-    "a joint's angle",
-    takes_any_origin=lambda settings: True,
-)
-NETWORK = Recipe(
-    NetworkSettings,
-    partial(_train, _fit_network),
-    _has_a_joint,
-    "a joint's angle",
-    takes_any_origin=lambda settings: True,
-)
+FOREST = _recipe(ForestSettings, _fit_forest)
+NETWORK = _recipe(NetworkSettings, _fit_network)

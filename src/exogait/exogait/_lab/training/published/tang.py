@@ -1,6 +1,6 @@
 """Training Tang's networks: Adam from 0.0012, cut to a fifth each epoch.
 
-The loss on one spared wearer is checked every 800 steps, and two checks without a gain end the training.
+The loss on one held-out wearer is checked every 800 steps, and two checks without a gain end the training.
 Departure: a batch is 64 windows, not 128, so that the short epochs hold more steps.
 
 The layers are given partly in figures, which we could not see. From the text: a head is a 3 x 1
@@ -22,7 +22,10 @@ from exogait._lab.training.published.fit import Count, LearningRate, Method, Sch
 from exogait._lab.training.published.layers import export, standardise
 from exogait._lab.training.recipe import Job, Recipe
 
-_KERNELS, _BETWEEN_BLOCKS = 16, 4
+#: The channels within a residual block.
+_KERNELS = 16
+#: The channels from one block to the next.
+_BETWEEN_BLOCKS = 4
 
 
 class Settings(Schedule):

@@ -41,15 +41,24 @@ from exogait._lab.training.published.layers import Affine, dense, export, standa
 from exogait._lab.training.published.slopes import slope_labels
 from exogait._lab.training.recipe import Job, Recipe
 
-#: The columns of the labels.
-_ESTIMATES, _SLOPE, _LIFT_OFF, _MODE = slice(0, 4), 2, 3, 4
+#: The columns of the labels that the first network learns: cosine, sine, slope and lift-off.
+_ESTIMATES = slice(0, 4)
+_SLOPE = 2
+_LIFT_OFF = 3
+_MODE = 4
 #: Where in the stride lift-off is looked for.
 _LATE_STANCE = (0.45, 0.8)
-#: What is 1 in the network's output, which sets their weight in the loss.
-_SLOPE_UNIT_RAD, _LIFT_OFF_UNIT = 0.3, 0.2
+#: The slope that is 1 in the network's output, which sets its weight in the loss.
+_SLOPE_UNIT_RAD = 0.3
+#: The same for the phase of lift-off.
+_LIFT_OFF_UNIT = 0.2
 _RAMPS = ("ramp_ascent", "ramp_descent")
-#: The spread of the errors of mounting and calibration that training adds.
-_TILT_RAD, _GAIN, _OFFSET_M_S2 = 0.06, 0.08, 0.4
+#: The standard deviation of the error of mounting that training adds.
+_TILT_RAD = 0.06
+#: The same for each sensor's gain, as a share.
+_GAIN = 0.08
+#: The same for the accelerometer's offset.
+_OFFSET_M_S2 = 0.4
 #: The mode network learns from nothing this near a change of mode.
 _CHANGE_S = 0.6
 #: A shank that turns faster than this is moving.

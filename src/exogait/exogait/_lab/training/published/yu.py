@@ -1,6 +1,6 @@
 """Training `two-stage`: tanh layers of 20 and 40, Adam at 1e-4 in batches of 128, a patience of five.
 
-One wearer is spared for validation. The classifier minimises cross-entropy, and each regressor the squared
+One wearer is held out for validation. The classifier minimises cross-entropy, and each regressor the squared
 error of cosine, sine and rate. The paper names no optimiser and no scaling: we use Adam, and standardise
 the features.
 """
