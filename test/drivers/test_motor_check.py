@@ -8,7 +8,7 @@ from drivers.legs import Leg, Person
 from exogait._core.errors import ExogaitError
 from exogait._core.rig import Rig
 from exogait._edges.devices.motors.motors import Motors
-from exogait._lab.commissioning.bench import Bench, bare
+from exogait._lab.commissioning.bench import Bench, rig_for_check
 from exogait._lab.commissioning.guide import Guide
 
 
@@ -26,7 +26,7 @@ def check(monkeypatch, legs, person, imus=None, **keys):
     entries = [entry("a", leg.drive.protocol, leg.drive.identifier, **keys) for leg in legs]
     motors = dict(zip(("left", "right"), entries, strict=False))
     rig = Rig(motors=motors, imus={name: {} for name in imus}, motor_signs={"left": -1})
-    Guide(rig, Bench(Motors(bare(rig)), gyros, 4.0), person.hear, person.answer).run()
+    Guide(rig, Bench(Motors(rig_for_check(rig)), gyros, 4.0), person.hear, person.answer).run()
 
 
 def printed_rig(person):

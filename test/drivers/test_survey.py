@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from exogait._edges.devices.driver import Status
-from exogait._lab.inspection.survey import Heard, examine
+from exogait._lab.inspection.survey import Received, examine
 
 TIMES = 1000.0 + np.arange(300) / 100
 
 
 def at_rest(stamps, arrivals=TIMES, gravity=9.8):
     readings = np.random.default_rng(0).normal((0, 0, gravity, 0, 0.1, 0), 0.01, (len(stamps), 6))
-    return list(map(Heard, stamps, arrivals, readings.tolist()))
+    return list(map(Received, stamps, arrivals, readings.tolist()))
 
 
 def test_rate_and_jitter_are_those_of_the_stamps():
@@ -27,7 +27,7 @@ def test_rate_and_jitter_are_those_of_the_stamps():
         (at_rest(TIMES[::5], TIMES[::5]), None, "faults", "low_rate"),
         (at_rest(TIMES[:100]), None, "faults", "nothing arrives from /imu"),
         (at_rest(np.full(300, 7.0)), None, "faults", "time_stalled"),
-        ([Heard(time, time, [0.0] * 6) for time in TIMES], None, "faults", "all_zero"),
+        ([Received(time, time, [0.0] * 6) for time in TIMES], None, "faults", "all_zero"),
         (at_rest(np.zeros(300)), None, "warnings", "unstamped"),
         (at_rest(TIMES - 900), None, "warnings", "-900 s from this computer's clock"),
         (at_rest(TIMES), Status(True, "", 100.0, 300, 100, 0, 0), "warnings", "25% of its samples are lost"),
@@ -49,5 +49,5 @@ def test_what_is_wrong_is_named(heard, status, kind, words):
     ],
 )
 def test_encoders_and_switches_on_the_bench_are_healthy_and_show_what_they_measure(sensor, values, seen):
-    finding = examine(sensor, "/topic", list(map(Heard, TIMES, TIMES, values)), TIMES[-1], None)
+    finding = examine(sensor, "/topic", list(map(Received, TIMES, TIMES, values)), TIMES[-1], None)
     assert (finding.seen, finding.faults) == (seen, ())

@@ -10,7 +10,7 @@ from fault_injection import commands, excerpt
 from exogait._core.signals import FOOTSWITCHES, HIPS, LEG_IMUS, SIDES, SLOTS
 from exogait._edges.recordings.read import read_recording
 from exogait._lab.calibrating.walking import calibrate_walking
-from exogait._lab.inspection.survey import Heard, examine_together
+from exogait._lab.inspection.survey import Received, examine_together
 from exogait._lab.inspection.together import contexts
 
 KNEE_EXO, HIP_EXO = "slopes/s01/incline_00", "exo-thighs/s03/level_walk_1p2"
@@ -151,7 +151,7 @@ def test_the_rig_check_fails_on_swapped_sides_and_says_when_it_could_not_tell(da
         samples = list(recording.samples())
         return examine_together(
             {
-                imu: [Heard(1e3 + t, 1e3 + t, row[SLOTS[imu]].tolist()) for t, row, _ in samples]
+                imu: [Received(1e3 + t, 1e3 + t, row[SLOTS[imu]].tolist()) for t, row, _ in samples]
                 for imu in THIGHS
             }
         )

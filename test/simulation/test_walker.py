@@ -12,10 +12,12 @@ from exogait._chain.safety.supervisor import Supervisor
 from exogait._core.errors import ExogaitError
 from exogait._core.signals import SIDES, SLOTS, wrap_phase
 from exogait._edges.simulation.gaits import load_gaits
-from exogait._edges.simulation.script import DEMO, STEADY, Bout, duration_s
+from exogait._edges.simulation.script import DEMO, STEADY, Bout
 from exogait._edges.simulation.walker import IMUS, simulate, stream
 from exogait._lab.fitting.walker import fit_gaits
 from exogait._lab.running.results import run_pipeline
+
+DEMO_S = sum(bout.seconds for bout in DEMO)
 
 
 def imu(recording, name="shank_left"):
@@ -53,7 +55,7 @@ def test_speed_scales_the_stride_rate_and_the_swing():
 
 
 def test_no_start_stop_or_change_is_more_abrupt_than_a_stride():
-    walk = simulate(duration_s(DEMO), 1000)
+    walk = simulate(DEMO_S, 1000)
     flexion = imu(walk)[:, 4]
     assert np.abs(np.diff(flexion)).max() < 0.03 * flexion.max() + 0.1
     assert np.nanmax(np.abs(wrap_phase(np.diff(walk.truth["true_phase_left"])))) < 0.0015
@@ -90,7 +92,7 @@ def test_what_the_walker_cannot_do_is_refused(settings, words):
 
 
 def test_the_shipped_model_follows_the_demo_at_any_mounting_without_a_fault():
-    walk = simulate(duration_s(DEMO), random_mounting=True)
+    walk = simulate(DEMO_S, random_mounting=True)
     estimation = Estimation(load_estimator("cnn", walk.sensors), walk.sensors)
     output = run_pipeline(
         Pipeline(estimation, TorqueController(load_profile("hip")), Supervisor(armed=True)), walk

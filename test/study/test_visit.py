@@ -174,6 +174,6 @@ def test_a_visit_goes_on_when_its_progress_cannot_be_saved(study):
     run = BareVisit(study(TWO))
     run.path.parent.write_text("in the folder's way")
     run.until("done")
-    assert "cannot write" in run.visit.trouble and len(walked(run)) == 2
+    assert "cannot write" in run.visit.save_error and len(walked(run)) == 2
     with pytest.raises(ExogaitError, match="progress:="):
         BareVisit(run.plan.path)

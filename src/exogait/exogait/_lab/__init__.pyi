@@ -1,7 +1,7 @@
 from .bench.measures import WARM_UP_S, Figure, peak_memory_mb, steady_walk, walkers_calibration
-from .commissioning.bench import Bench, bare
-from .commissioning.guide import Guide, witnesses
-from .inspection.survey import Finding, Heard, examine, examine_together, tabulate
+from .commissioning.bench import Bench, rig_for_check
+from .commissioning.guide import Guide, driven_imus
+from .inspection.survey import Finding, Received, examine, examine_together, tabulate
 from .provenance import input_facts, model_facts, settings_facts, study_facts
 from .report.pose import LegPose, Pose
 from .report.scene import Shape, scene
@@ -19,20 +19,20 @@ __all__ = [
     "Figure",
     "Finding",
     "Guide",
-    "Heard",
     "LegPose",
     "Plan",
     "Pose",
     "Progress",
     "Readiness",
+    "Received",
     "Shape",
     "StrideCutter",
     "StrideMeasure",
     "StudyStatus",
     "Visit",
-    "bare",
     "best_file",
     "check_code",
+    "driven_imus",
     "examine",
     "examine_together",
     "input_facts",
@@ -40,11 +40,11 @@ __all__ = [
     "peak_memory_mb",
     "progress_file",
     "readiness",
+    "rig_for_check",
     "scene",
     "settings_facts",
     "steady_walk",
     "study_facts",
     "tabulate",
     "walkers_calibration",
-    "witnesses",
 ]

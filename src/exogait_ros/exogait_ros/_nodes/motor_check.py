@@ -11,7 +11,7 @@ from pydantic import Field
 
 from exogait._core import ExogaitError, Rig
 from exogait._edges import Motors, imu_driver, reading
-from exogait._lab import Bench, Guide, bare, witnesses
+from exogait._lab import Bench, Guide, driven_imus, rig_for_check
 from exogait_ros._base.node import Node
 from exogait_ros._base.process import run
 from exogait_ros._hardware.rig_settings import CHECK_PATIENCE_S, RigSettings
@@ -36,7 +36,7 @@ class MotorCheck(Node):
         self._gyros: dict[str, Sequence[float]] = {}
         self._running = ExitStack()
         self._listen_to_imus(rig)
-        self._motors = Motors(bare(rig), CHECK_PATIENCE_S)
+        self._motors = Motors(rig_for_check(rig), CHECK_PATIENCE_S)
         self._guide = Guide(rig, Bench(self._motors, self._gyros, settings.bench_torque_nm), _say, _ask)
         self._failure: Exception | None = None
         self._thread = Thread(target=self._run_guide, daemon=True)
@@ -47,7 +47,7 @@ class MotorCheck(Node):
         self._running.close()
 
     def _listen_to_imus(self, rig: Rig) -> None:
-        wanted = set(witnesses(rig))
+        wanted = set(driven_imus(rig))
         for placement, imu in rig.imus.items():
             if placement in wanted and imu.driver is None:
                 hear_imu(self, placement, imu, partial(self._keep, placement))

@@ -11,7 +11,7 @@ from pydantic import Field
 
 from exogait._core import SLOTS, ExogaitError, Rig, describe
 from exogait._edges import Driver, Motors, Stamped, footswitch_driver, imu_driver, reading
-from exogait._lab import Finding, Heard, examine, examine_together, tabulate
+from exogait._lab import Finding, Received, examine, examine_together, tabulate
 from exogait_ros._base.node import NAMESPACE, Node
 from exogait_ros._base.process import run
 from exogait_ros._base.topics import FOOTSWITCH, IMU, JOINT_STATES, NS
@@ -29,7 +29,7 @@ class RigCheck(Node):
         super().__init__("rig_check")
         settings = self.settings(Settings)
         rig = Rig.load(settings.rig)
-        self._heard: dict[str, list[Heard]] = {sensor: [] for sensor in SLOTS if sensor in rig.sensors}
+        self._heard: dict[str, list[Received]] = {sensor: [] for sensor in SLOTS if sensor in rig.sensors}
         self._sources: dict[str, str] = {}
         self._drivers: list[Driver[Any]] = []
         self._system_time = SystemTime()
@@ -94,7 +94,7 @@ class RigCheck(Node):
         self._running.enter_context(reading(driver, keep))
 
     def _keep(self, sensor: str, stamp_ns: int, values: Sequence[float]) -> None:
-        self._heard[sensor].append(Heard(stamp_ns / NS, time.time(), values))
+        self._heard[sensor].append(Received(stamp_ns / NS, time.time(), values))
 
     def _keep_joints(self, stamp_ns: int, joints: Joints) -> None:
         for joint, state in joints.items():

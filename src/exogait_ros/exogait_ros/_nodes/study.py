@@ -57,9 +57,9 @@ class Study(Node):
         self.every(_BEAT_S, lambda: send_beat(0, NodeState("study", self.instance)))
 
     def diagnose(self) -> list[DiagnosticStatus]:
-        if not self._visit.trouble:
+        if not self._visit.save_error:
             return []
-        self.get_logger().error(self._visit.trouble, once=True)
+        self.get_logger().error(self._visit.save_error, once=True)
         return [self.status(DiagnosticStatus.ERROR, "its progress cannot be saved; the log says why", {})]
 
     def close(self) -> None:

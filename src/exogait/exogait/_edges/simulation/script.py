@@ -30,7 +30,3 @@ DEMO: Script = (
 )
 #: Level walking from the first sample on.
 STEADY: Script = (Bout("level_walk", 60.0),)
-
-
-def duration_s(script: Script) -> float:
-    return sum(bout.seconds for bout in script)

@@ -13,17 +13,31 @@ import numpy as np
 from exogait._core.errors import ExogaitError
 from exogait._core.faults import Fault, describe
 from exogait._core.rig import Rig, Side
-from exogait._core.signals import GRAVITY, Floats
+from exogait._core.signals import GRAVITY, Floats, clamp
 from exogait._edges.devices.motors.motors import Motors
 
-_SPRING_NM_RAD, _CREEP_RAD_S = 4.0, 0.2
-_TOP_RAD, _MOST_RAD, _MOST_RAD_S = 0.45, 0.8, 3.0
+#: The stiffness of the spring through which the motor pulls.
+_SPRING_NM_RAD = 4.0
+#: The speed of the spring's far end.
+_CREEP_RAD_S = 0.2
+#: How far a lift raises the leg.
+_TOP_RAD = 0.45
+#: The joint's range during the check, either way from its rest.
+_MAX_RAD = 0.8
+#: A leg that turns faster than this has run away.
+_MAX_RAD_S = 3.0
 #: The part of a lift in which the leg is neither starting nor turning back.
 _STEADY_RAD = (0.1, 0.4)
-_MOVED_RAD, _STILL_RAD, _STILL_S = 0.15, 0.01, 0.6
+#: A leg that has turned this far has clearly moved.
+_MOVED_RAD = 0.15
+#: A leg is at rest once it has stayed within this angle for `_STILL_S`.
+_STILL_RAD = 0.01
+_STILL_S = 0.6
 #: A lift in which the leg strays this far from an even creep was disturbed, and is made again.
-_UNEVEN_RAD, _TRIES = 0.09, 3
-_PATIENCE_S = 30.0
+_UNEVEN_RAD = 0.09
+_TRIES = 3
+#: For each step of the check.
+_TIMEOUT_S = 30.0
 #: Long enough for any drive to report, and too short for a leg to fall far.
 _ANSWER_S = 0.06
 WITHHELD_S = 0.5
@@ -36,9 +50,9 @@ class Move(NamedTuple):
     turns: dict[str, Floats]
 
 
-def bare(rig: Rig) -> Rig:
+def rig_for_check(rig: Rig) -> Rig:
     """The rig without what the check is to find, and with a range that keeps each joint near its rest."""
-    unknown = {"torque_gain": 1.0, "zero_rad": "start", "joint_range_rad": (-_MOST_RAD, _MOST_RAD)}
+    unknown = {"torque_gain": 1.0, "zero_rad": "start", "joint_range_rad": (-_MAX_RAD, _MAX_RAD)}
     motors = {side: motor.model_copy(update=unknown) for side, motor in rig.motors.items()}
     return Rig(joint=rig.joint, motors=motors)
 
@@ -47,7 +61,7 @@ class Bench:
     """Between its calls nothing is commanded, so the guard holds the drives at zero."""
 
     def __init__(self, motors: Motors, gyros: Mapping[str, Sequence[float]], max_torque_nm: float) -> None:
-        """`motors` are those of a `bare` rig. `gyros` has each IMU's newest rate, kept up by others."""
+        """`motors` are those of `rig_for_check`. The caller keeps each IMU's newest rate in `gyros`."""
         self._motors, self._gyros, self.max_torque_nm = motors, gyros, max_torque_nm
         self._angles: dict[Side, float] = {}
         self._speeds: dict[Side, float] = {}
@@ -68,10 +82,10 @@ class Bench:
             f"it does not move under {self.max_torque_nm:g} N·m; free it, or raise `bench_torque_nm`"
         )
 
-    def await_hand(self, side: Side, invite: Callable[[], None]) -> Move:
+    def await_hand(self, side: Side, prompt: Callable[[], None]) -> Move:
         self._rest()
-        invite()
-        for _ in self._for(_PATIENCE_S):
+        prompt()
+        for _ in self._cycles(_TIMEOUT_S):
             self._step()
             if abs(self._angles[side]) > 2 * _MOVED_RAD:
                 return self._move(side)
@@ -97,10 +111,10 @@ class Bench:
     def drops_without_commands(self, side: Side, sign: int) -> bool:
         self._rest()
         lifted_rad = self._lift(side, sign)[-1][0]
-        for _ in self._for(WITHHELD_S):
+        for _ in self._cycles(WITHHELD_S):
             self._motors.withhold()
         self._angles.clear()
-        for _ in self._for(_ANSWER_S):  # the first report may be one from before
+        for _ in self._cycles(_ANSWER_S):  # the first report may be one from before
             self._step()
         if side not in self._angles:
             raise ExogaitError("it stopped answering when its commands stopped")
@@ -125,12 +139,12 @@ class Bench:
         angle_rad = sign * self._angles[side]
         way = 1 if goal_rad > angle_rad else -1
         anchor_rad = angle_rad + from_nm / _SPRING_NM_RAD
-        for dt_s in self._for(_PATIENCE_S):
+        for dt_s in self._cycles(_TIMEOUT_S):
             anchor_rad += way * _CREEP_RAD_S * dt_s
             torque_nm = _SPRING_NM_RAD * (anchor_rad - angle_rad)
             if way * torque_nm > self.max_torque_nm or way * (goal_rad - angle_rad) <= 0:
                 return
-            torque_nm = min(max(torque_nm, -self.max_torque_nm), self.max_torque_nm)
+            torque_nm = clamp(torque_nm, -self.max_torque_nm, self.max_torque_nm)
             self._step({side: sign * torque_nm})
             angle_rad = sign * self._angles[side]
             if problem := self._faults() or self._runaway(side, angle_rad):
@@ -141,14 +155,14 @@ class Bench:
     def _runaway(self, side: Side, angle_rad: float) -> str:
         if angle_rad < -_MOVED_RAD:
             return "it turned against its torque; it was pushed, or its encoder needs the maker's calibration"
-        if abs(self._speeds[side]) > _MOST_RAD_S:
+        if abs(self._speeds[side]) > _MAX_RAD_S:
             return "it turned too fast; check its ranges, and that the leg is fitted to it"
         return ""
 
     def _rest(self) -> None:
         """Wait until everything hangs still, and count the angles and turns from there."""
         recent: deque[list[float]] = deque(maxlen=round(_STILL_S / self._motors.period_s))
-        for _ in self._for(_PATIENCE_S):
+        for _ in self._cycles(_TIMEOUT_S):
             self._step()
             if self._angles.keys() == self._motors.joints.keys():
                 recent.append([self._angles[side] for side in self._motors.joints])
@@ -159,7 +173,7 @@ class Bench:
             raise ExogaitError(self._faults() or "the legs do not come to rest; steady them")
         self._motors.find_zeros()
         self._biases, self._turns, self._angles, waited_s = {}, {}, {}, 0.0
-        for dt_s in self._for(_PATIENCE_S / 10):
+        for dt_s in self._cycles(_TIMEOUT_S / 10):
             self._step()
             waited_s += dt_s
             if not self._motors.faults and self._angles.keys() == self._motors.joints.keys():
@@ -167,7 +181,7 @@ class Bench:
                 return
         raise ExogaitError(self._faults())
 
-    def _for(self, seconds: float) -> Iterator[float]:
+    def _cycles(self, seconds: float) -> Iterator[float]:
         """The length of each cycle, at its start."""
         while seconds > 0:
             dt_s = self._motors.await_cycle()

@@ -18,14 +18,14 @@ _LEAST_WEIGHT_NM_RAD = 1.5
 _ANGLE_TOLERANCE = 0.25
 
 
-class _Found(NamedTuple):
+class _MotorResult(NamedTuple):
     side: Side
     sign: int
     torque_gain: float
     goes_limp: bool
 
 
-def witnesses(rig: Rig) -> list[str]:
+def driven_imus(rig: Rig) -> list[str]:
     """The rig's IMUs that a motor would turn."""
     return [name for name in rig.imus if name.partition("_")[0] == _SEGMENTS.get(rig.joint)]
 
@@ -43,7 +43,7 @@ class Guide:
         )
         if not self._confirm("Is nobody in the robot, and are its legs clear?"):
             raise ExogaitError("not started: the check is for an empty robot")
-        found: dict[Side, _Found] = {}
+        found: dict[Side, _MotorResult] = {}
         for entry, motor in self._rig.motors.items():
             self._say(f"\nMotor {motor.id} on {motor.can}")
             try:
@@ -59,7 +59,7 @@ class Guide:
                 " after a pulled cable. Set the drive's time-out to 100 ms or less, with no braking current"
             )
 
-    def _check(self, entry: Side, taken: list[Side]) -> _Found:
+    def _check(self, entry: Side, taken: list[Side]) -> _MotorResult:
         self._ask("Press Enter, and watch which leg moves.")
         nudge = self._bench.nudge(entry)
         side: Side = (
@@ -69,35 +69,35 @@ class Guide:
         )
         if side in taken:
             raise ExogaitError(f"both motors are said to move the {side} leg")
-        imu = self._witness(side, nudge)
+        imu = self._confirmed_imu(side, nudge)
         sign = self._find_sign(entry, side, imu, nudge)
         self._say(f"It is the {side} motor, with the sign {sign}{f'; {imu} agrees' if imu else ''}.")
-        torque_gain = self._weigh(entry, sign)
+        torque_gain = self._measure_gain(entry, sign)
         self._ask(f"Press Enter. The motor lifts the weight, and then gets no command for {WITHHELD_S:g} s.")
         goes_limp = self._bench.drops_without_commands(entry, sign)
         goes_limp = goes_limp and self._confirm("Did the leg drop at once when it was at the top?")
         self._say(
             f"Without commands it {'goes limp' if goes_limp else 'HOLDS ITS TORQUE'}. Take the weight off."
         )
-        return _Found(side, sign, torque_gain, goes_limp)
+        return _MotorResult(side, sign, torque_gain, goes_limp)
 
-    def _witness(self, side: Side, nudge: Move) -> str:
+    def _confirmed_imu(self, side: Side, nudge: Move) -> str:
         """The IMU on this leg, if the rig has one, once it has been seen to turn as the encoder did."""
-        ours = ""
-        for name in witnesses(self._rig):
+        own_imu = ""
+        for name in driven_imus(self._rig):
             if name not in nudge.turns:
                 raise ExogaitError(f"{name} gives no readings; rig_check says why")
             share = float(np.linalg.norm(nudge.turns[name])) / abs(nudge.angle_rad)
             if not name.endswith(side) and share > 0.5:
                 raise ExogaitError(f"the {side} leg moved, but {name} turned; the IMUs' sides are exchanged")
             if name.endswith(side):
-                ours, ours_share = name, share
-        if ours and abs(ours_share - 1) > _ANGLE_TOLERANCE:
+                own_imu, own_share = name, share
+        if own_imu and abs(own_share - 1) > _ANGLE_TOLERANCE:
             raise ExogaitError(
-                f"{ours} turned {ours_share:.2f} times as far as the encoder says; check"
+                f"{own_imu} turned {own_share:.2f} times as far as the encoder says; check"
                 " `transmission_ratio`, `position_range_rad`, and that the IMU is on this leg"
             )
-        return ours
+        return own_imu
 
     def _find_sign(self, entry: Side, side: Side, imu: str, nudge: Move) -> int:
         """An IMU is strapped on at any angle, so a hand must show it which way is flexion."""
@@ -109,7 +109,7 @@ class Guide:
             raise ExogaitError(f"{imu} and the encoder disagree on the direction; is the IMU loose?")
         return sign
 
-    def _weigh(self, entry: Side, sign: int) -> float:
+    def _measure_gain(self, entry: Side, sign: int) -> float:
         self._ask("Press Enter, and the motor lifts the empty leg.")
         empty = self._bench.stiffness(entry, sign)
         if not self._confirm(f"Did the motor {_FLEXING[self._rig.joint]}?"):
@@ -117,25 +117,25 @@ class Guide:
         self._say("Fix a weight to the leg, straight below the joint's axis: about 1 kg at 0.3 m.")
         while True:
             mass_kg = self._number("Its mass in kg?", 0.05, 20.0)
-            due = self._bench.stiffness_of(
+            expected = self._bench.stiffness_of(
                 mass_kg, self._number("Its distance from the axis in m?", 0.05, 1.5)
             )
-            if due >= _LEAST_WEIGHT_NM_RAD:
+            if expected >= _LEAST_WEIGHT_NM_RAD:
                 break
             self._say("That is too light to measure by; take a heavier one.")
         self._ask("Press Enter, and the motor lifts the weight.")
         needed = self._bench.stiffness(entry, sign) - empty
-        if not 0.5 <= needed / due <= 2.0:
+        if not 0.5 <= needed / expected <= 2.0:
             raise ExogaitError(
-                f"the weight took {needed / due:.2f} times the command that it should; check the weight, then"
-                " `torque_range_nm`, `torque_constant_nm_a` and `transmission_ratio`"
+                f"the weight took {needed / expected:.2f} times the command that it should; check the weight,"
+                " then `torque_range_nm`, `torque_constant_nm_a` and `transmission_ratio`"
             )
-        gain = round(due / needed, 2)
+        gain = round(expected / needed, 2)
         if not self._confirm(f"The motor gives {gain:.2f} N·m for each that it is asked. Accept that?"):
             raise ExogaitError("its torque is not confirmed; check the weight and the rig, and start again")
         return gain
 
-    def _lines(self, found: dict[Side, _Found]) -> str:
+    def _lines(self, found: dict[Side, _MotorResult]) -> str:
         lines, signs = ["motors:"], {}
         for entry, (side, sign, gain, _) in sorted(found.items(), key=lambda pair: pair[1].side):
             keys = self._rig.motors[entry].model_dump(mode="json", exclude_unset=True) | {"torque_gain": gain}

@@ -21,15 +21,15 @@ _LEAST_RATE_HZ = 45.0
 _MAX_CLOCK_OFFSET_S = 0.25
 _MAX_DROPPED_SHARE = 0.01
 _MAX_SILENCE_S = 0.5
-_TOGETHER = "the rig"
-_OF_THE_WALK = (Fault.MIRRORED_AXES, Fault.SIDES_SWAPPED, Fault.SENSORS_DISAGREE, Fault.WRONG_SIGN)
+_WHOLE_RIG = "the rig"
+_SHOWN_BY_WALKING = (Fault.MIRRORED_AXES, Fault.SIDES_SWAPPED, Fault.SENSORS_DISAGREE, Fault.WRONG_SIGN)
 #: An IMU rests while its rate is within this of its bias.
 _RESTING_RAD_S = 0.2
 #: It must then read 1 g to within this share.
 _GRAVITY_TOLERANCE = 0.12
 
 
-class Heard(NamedTuple):
+class Received(NamedTuple):
     #: Seconds, on one clock if all is well.
     stamp: float
     arrival: float
@@ -50,15 +50,17 @@ class Finding(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def examine(sensor: str, source: str, heard: Sequence[Heard], ended: float, status: Status | None) -> Finding:
+def examine(
+    sensor: str, source: str, received: Sequence[Received], ended: float, status: Status | None
+) -> Finding:
     """`ended` is when listening stopped; `status` is that of the sensor's driver, if it has one."""
     problems = (status.problem,) if status and status.problem else ()
-    if len(heard) < 2 or ended - heard[-1].arrival > _MAX_SILENCE_S:
+    if len(received) < 2 or ended - received[-1].arrival > _MAX_SILENCE_S:
         silence = f"nothing arrives from {source}; start its publisher, or correct `topic` and `name`"
         return Finding(
             sensor, source, faults=problems or (describe(Fault.MISSING.text) if status else silence,)
         )
-    stamps, arrivals, values = (np.array(column, dtype=float) for column in zip(*heard, strict=True))
+    stamps, arrivals, values = (np.array(column, dtype=float) for column in zip(*received, strict=True))
     steps = np.diff(stamps)
     rising = np.median(steps) > 0
     times = stamps if rising else arrivals
@@ -77,20 +79,20 @@ def examine(sensor: str, source: str, heard: Sequence[Heard], ended: float, stat
     if rate_hz < _LEAST_RATE_HZ:
         faults.append(describe(Fault.LOW_RATE.text))
     dropped = status.dropped if status else 0
-    if dropped > _MAX_DROPPED_SHARE * len(heard):
-        warnings.append(f"{dropped / (dropped + len(heard)):.0%} of its samples are lost; check its link")
+    if dropped > _MAX_DROPPED_SHARE * len(received):
+        warnings.append(f"{dropped / (dropped + len(received)):.0%} of its samples are lost; check its link")
     jitter_ms = 1000 * float(np.diff(times).std())
     seen = _summary(sensor, values)
     return Finding(sensor, source, rate_hz, jitter_ms, dropped, seen, tuple(faults), (*warnings, *problems))
 
 
-def examine_together(heard: Mapping[str, Sequence[Heard]]) -> Finding:
+def examine_together(received: Mapping[str, Sequence[Received]]) -> Finding:
     """Sides, signs and axes, which show only while the wearer walks. It is a finding with no source."""
-    sensors = frozenset(sensor for sensor, readings in heard.items() if len(readings) > 1)
+    sensors = frozenset(sensor for sensor, readings in received.items() if len(readings) > 1)
     if not sensors:
-        return Finding(_TOGETHER, "")
+        return Finding(_WHOLE_RIG, "")
     aligner, rows = Aligner(sensors), []
-    readings = ((sensor, one) for sensor in sensors for one in heard[sensor])
+    readings = ((sensor, one) for sensor in sensors for one in received[sensor])
     for sensor, one in sorted(readings, key=lambda pair: pair[1].arrival):
         rows += aligner.push(sensor, round(one.stamp * 1e9), one.values, round(one.arrival * 1e9))
     rows += aligner.flush()
@@ -101,9 +103,9 @@ def examine_together(heard: Mapping[str, Sequence[Heard]]) -> Finding:
             calibration = calibrate_walking(recording)
         except ExogaitError as error:
             unchecked.append(f"left and right were not checked; for that, walk with `seconds:=15`: {error}")
-    faults = tuple(map(describe, set_up_faults(recording, calibration, _OF_THE_WALK)))
+    faults = tuple(map(describe, set_up_faults(recording, calibration, _SHOWN_BY_WALKING)))
     return Finding(
-        _TOGETHER, "", faults=faults, warnings=calibration.notes if calibration else tuple(unchecked)
+        _WHOLE_RIG, "", faults=faults, warnings=calibration.notes if calibration else tuple(unchecked)
     )
 
 

@@ -12,7 +12,7 @@ from exogait._core.signals import Context, Floats32, Sample, Sensors
 from exogait._edges.recordings.base.recording import Recording
 
 #: These come of how a sensor is set up or wired, and do not pass by themselves.
-_OF_THE_SET_UP = (
+_SET_UP_FAULTS = (
     *(Fault.GYRO_SCALE, Fault.ACC_SCALE, Fault.NO_GRAVITY, Fault.ANGLE_SCALE, Fault.MIRRORED_AXES),
     *(Fault.WRONG_SIGN, Fault.SENSORS_DISAGREE, Fault.SIDES_SWAPPED, Fault.VELOCITY_IGNORED),
 )
@@ -41,9 +41,9 @@ def contexts(recording: Recording, calibration: Calibration | None = None) -> It
 
 
 def set_up_faults(
-    recording: Recording, calibration: Calibration | None, kinds: tuple[Fault, ...] = _OF_THE_SET_UP
+    recording: Recording, calibration: Calibration | None, kinds: tuple[Fault, ...] = _SET_UP_FAULTS
 ) -> list[str]:
-    """Those that stand at the end of the recording, or through much of it."""
+    """Those that are active at the end of the recording, or through much of it."""
     rows: Counter[str] = Counter()
     last: tuple[str, ...] = ()
     for context in contexts(recording, calibration):

@@ -55,7 +55,7 @@ class Visit:
         #: The controller's `scale`, as last reported. The operator may have lowered it.
         self.scale_in_force = 0.0
         #: Why the progress is not being saved; empty while it is.
-        self.trouble = ""
+        self.save_error = ""
         self._time = nan
         #: When the time last began to count, after the trial's start or a halt.
         self._bout_start_s = nan
@@ -268,9 +268,9 @@ class Visit:
                 save_best(best_file(self._path), self._plan, *best)
                 self._saved_best = best
             progress.save(self._path)
-            self.trouble = ""
+            self.save_error = ""
         except ExogaitError as error:
-            self.trouble = str(error)
+            self.save_error = str(error)
 
     def _report_status(self) -> None:
         status, (at, before) = self.status, self._reported
