@@ -35,7 +35,7 @@ datasets:
     licence: no licence stated, citation requested
   falls:
     source: The Simon Fraser University IMU fall set, attributed to Aziz et al. 2017
-    licence: no licence stated
+    licence: no licence stated for the data; its copy's repository reserves all rights in its software
   sports:
     source: UCI Daily and Sports Activities, Altun, Barshan and Tunçel 2010
     licence: reported as CC BY 4.0

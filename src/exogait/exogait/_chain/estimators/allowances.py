@@ -48,7 +48,7 @@ _LASTING_QUANTILE = 0.85
 #: Walking is to lead `other` by this much.
 _OTHER_LEAD = 3.0
 #: Where it leads by more and a shank can show a freeze, up to this much is added to `other`.
-_MOST_SUSPICION = 1.0
+_MOST_ADDED_TO_OTHER = 1.0
 #: Another mode's lead on the walk is taken for the network's error up to this.
 _WEAK_LEAD = 3.0
 #: Over this much more, it is taken more and more for the truth.
@@ -91,7 +91,7 @@ def _leaning(
     level = belief_in_level(np.median(leads, axis=0))
     climbs = level * np.maximum(lean + wanted_leads, 0.0)
     odd = float(np.median(outputs[:, _OTHER] - np.logaddexp.reduce(outputs[:, _LEVEL:_OTHER], axis=1)))
-    other = excused(odd) * max(odd + _OTHER_LEAD, -_MOST_SUSPICION * on_shanks)
+    other = excused(odd) * max(odd + _OTHER_LEAD, -_MOST_ADDED_TO_OTHER * on_shanks)
     ramp_leads = (climbs - np.logaddexp.reduce(leads) + np.log(len(leads)))[:2]
     return Leaning(level * float(np.median(outputs[:, -1])), (*climbs.tolist(), other), tuple(ramp_leads))
 

@@ -43,9 +43,10 @@ _RAMP_ASCENT = MODES.index("ramp_ascent")
 _TOLERANCE_PCT = 10.0
 #: The network learns its error on wearers that it knows; on new ones the error is this much larger.
 _NEW_WEARER_ERROR = 1.3
-#: It can be sure of each window while the phase jumps about. Beyond this unrest, confidence falls.
+#: It can be sure of each window while the phase jumps about. So confidence falls once the tracker has to
+#: correct the phase faster than this.
 _EVEN_HZ = 0.35
-#: At this unrest it is zero.
+#: At this rate of correction it is zero.
 _ERRATIC_HZ = 1.0
 #: A phase is carried forward for no longer than this, should windows be lost on the way.
 _LONGEST_HOLD_S = 0.2
@@ -162,12 +163,12 @@ class _Leg:
         self._tracker = PhaseTracker(smoothing_s)
         self._phase = self._ahead = self._rate_hz = self._confidence = nan
 
-    def hear(self, time: float, outputs: list[float], walking: float) -> LegPhase:
+    def update(self, time: float, outputs: list[float], walking: float) -> LegPhase:
         cos, sin, cos_ahead, sin_ahead, rate_less_one, log_error_pct = outputs
         self._phase, self._ahead = atan2(sin, cos) / tau, atan2(sin_ahead, cos_ahead) / tau
         self._rate_hz = max(1.0 + rate_less_one, 0.0)
         error_pct = _NEW_WEARER_ERROR * exp(clamp(log_error_pct, -5.0, 5.0))
-        rhythm = between(self._tracker.unrest_hz, _ERRATIC_HZ, _EVEN_HZ)
+        rhythm = between(self._tracker.correction_hz, _ERRATIC_HZ, _EVEN_HZ)
         self._confidence = walking * rhythm * (1.0 - exp(-_TOLERANCE_PCT / error_pct))
         return self.at(time, 0.0)
 
@@ -203,8 +204,8 @@ class CnnRegressor:
             if isfinite(sum(outputs)):
                 self._time = time
                 legs = (
-                    self._left.hear(time, outputs[:6], walking),
-                    self._right.hear(time, outputs[6:], walking),
+                    self._left.update(time, outputs[:6], walking),
+                    self._right.update(time, outputs[6:], walking),
                 )
                 return PhaseEstimate(self._origin, mode.mode, legs)
         if self._time > -inf:

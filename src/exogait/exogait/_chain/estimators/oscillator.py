@@ -31,10 +31,16 @@ from exogait._core.signals import (
     PhaseEstimate,
     Sample,
     Sensors,
+    clamp,
 )
 
 _ORDERS = (1, 2, 3)
-_PHASE_GAIN, _RATE_GAIN, _AMPLITUDE_GAIN = 6.0, 1.5, 3.0
+#: How fast the error corrects the phase, in 1/s.
+_PHASE_GAIN = 6.0
+#: The same for the frequency, in 1/s².
+_RATE_GAIN = 1.5
+#: The same for the amplitudes and the offset, in 1/s.
+_AMPLITUDE_GAIN = 3.0
 _LEAST_AMPLITUDE_RAD = 0.06
 #: The mean squared error, as a share of the waveform's variance, at which it no longer fits.
 _MISFIT_LIMIT = 1.0
@@ -98,9 +104,9 @@ class _Leg:
         error = (
             angle - self._offset - sum(size * sin(turn) for size, turn in zip(amplitudes, turns, strict=True))
         )
-        pull = min(max(error / max(sum(amplitudes), _LEAST_AMPLITUDE_RAD), -2.0), 2.0)
+        pull = clamp(error / max(sum(amplitudes), _LEAST_AMPLITUDE_RAD), -2.0, 2.0)
         speed = self._speed + dt_s * _RATE_GAIN * pull * cos(turns[0])
-        self._speed = min(max(speed, tau * RATE_LIMITS_HZ[0]), tau * RATE_LIMITS_HZ[1])
+        self._speed = clamp(speed, tau * RATE_LIMITS_HZ[0], tau * RATE_LIMITS_HZ[1])
         self._offset += dt_s * _AMPLITUDE_GAIN * error / 2
         for i, order in enumerate(_ORDERS):
             amplitudes[i] = max(0.0, amplitudes[i] + dt_s * _AMPLITUDE_GAIN * error * sin(turns[i]))

@@ -34,7 +34,10 @@ from exogait._core.signals import (
     between,
 )
 
-_MIN_STRIDE_S, _MAX_STRIDE_S = 0.5, 3.5
+#: No stride of a walk is shorter than this, even in a hurry.
+_MIN_STRIDE_S = 0.5
+#: Nor is any longer than this, even for a slow patient.
+_MAX_STRIDE_S = 3.5
 #: An event before this share of the mean stride is false.
 _EARLIEST = 0.6
 #: With none by this share, the wearer has stopped.

@@ -53,11 +53,11 @@ class Terrain(NamedTuple):
         weighed = [logit - allowed for logit, allowed in zip(walking, (0.0, *climbs), strict=True)]
         for ramp, stairs, slope_rad in ((*_ASCENTS, self.departure_rad), (*_DESCENTS, -self.departure_rad)):
             if slope_rad > _STEEPEST_RAMP_RAD:  # what looks like a ramp is stairs
-                weighed[stairs] = _in_all([weighed[stairs], weighed[ramp]])
+                weighed[stairs] = _log_sum_exp([weighed[stairs], weighed[ramp]])
                 weighed[ramp] -= _MOST_AGAINST
             elif slope_rad < _RAMP_RAD:
                 weighed[ramp] -= min((_RAMP_RAD - slope_rad) / _AGAINST_RAD, _MOST_AGAINST)
-        lost = _in_all(walking) - _in_all(weighed)
+        lost = _log_sum_exp(walking) - _log_sum_exp(weighed)
         return [*logits[:_LEVEL], *(logit + lost for logit in weighed), logits[_OTHER] - other]
 
     @property
@@ -113,6 +113,6 @@ class TerrainWindow:
         self._tail[3:] = leaning.level_rad, *leaning.allowances, *leaning.ramp_leads
 
 
-def _in_all(logits: list[float]) -> float:
+def _log_sum_exp(logits: list[float]) -> float:
     top = max(logits)
     return top + log(sum([exp(logit - top) for logit in logits]))

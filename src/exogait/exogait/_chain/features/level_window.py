@@ -27,8 +27,10 @@ from exogait._chain.features.cnn_window import (
 from exogait._chain.features.recent_gait import NOTE_S, GaitNotes, RecentGait
 from exogait._core.signals import HIPS, Floats32, Sample, Sensors
 
-#: A level walk is scaled to this swing, and its stride is compared with this one. Both are typical.
-USUAL_SWING_RAD, USUAL_STRIDE_S = 0.27, 1.1
+#: A level walk is scaled to this typical swing, a standard deviation of the hip's angle.
+USUAL_SWING_RAD = 0.27
+#: Its stride is compared with this typical one.
+USUAL_STRIDE_S = 1.1
 #: It makes the `common_wave` of a march about 1.
 _COMMON_SCALE = 4.0
 #: On that scale, the firmly fitted rigs of the training data stay under this.

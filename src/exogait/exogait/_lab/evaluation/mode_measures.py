@@ -16,8 +16,12 @@ AT_REST = ("stand", "other")
 PUSHING_NM = 0.3
 #: A wearer is assisted if either leg was pushed within this time.
 ASSISTED_S = 0.5
-#: A change of mode counts as found when the new mode holds for HELD_S, starting within these limits.
-EARLIEST_S, LATEST_S, HELD_S = -1.0, 3.0, 0.3
+#: A change of mode counts as found when the new mode holds for this long.
+HELD_S = 0.3
+#: It may begin this early, since labels can be a second late.
+EARLIEST_S = -1.0
+#: Later than this, the change counts as missed.
+LATEST_S = 3.0
 WEIGAND_TRANSITION_S = 1.29
 
 _THREE_CLASSES = (("level_walk", "ramp_ascent", "ramp_descent"), ("stair_ascent",), ("stair_descent",))

@@ -14,8 +14,10 @@ from exogait._lab.training.cnn.tracks import PITCH
 
 #: The spread of what is added to the pitch at the stride's first harmonic, by the kind of crop.
 _STYLE_RAD = {"impaired": 0.05, "unsteady": 0.025}
-#: For other crops: of a segment, and of a hip, whose waveform also depends on the rig.
-_USUAL_STYLE_RAD, _HIP_STYLE_RAD = 0.008, 0.02
+#: The same for a segment in any other crop.
+_USUAL_STYLE_RAD = 0.008
+#: And for a hip, whose waveform also depends on the rig.
+_HIP_STYLE_RAD = 0.02
 _ORDERS = np.array([1, 2, 3], np.float32)[:, None]
 
 

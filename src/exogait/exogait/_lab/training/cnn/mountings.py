@@ -17,8 +17,12 @@ from exogait._lab.calibrating.walking import walking_calibrations
 _MOST_FROM_A_TRIAL = 3
 #: Two mountings that are further apart than this are not of one strapping, or one of them is wrong.
 _ALIKE_RAD = 0.8
-#: How often a wearer calibrates on the level, on ramps or stairs, and on what is not walking at all.
-_LEVEL_ODDS, _CLIMBING_ODDS, _STRAY_ODDS = 0.8, 0.2, 0.3
+#: How often a wearer calibrates on the level.
+_LEVEL_ODDS = 0.8
+#: How often on ramps or stairs.
+_CLIMBING_ODDS = 0.2
+#: How often on a movement that is not walking at all.
+_STRAY_ODDS = 0.3
 
 _Found = dict[str, list[Mounting]]
 

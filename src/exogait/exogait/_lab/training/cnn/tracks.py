@@ -41,8 +41,10 @@ from exogait._lab.training.trial import Trial, by_person
 
 #: Each row of a track is the mean over two steps of this grid, which is one interval of the window.
 GRID_HZ = 100.0
-#: The columns of a signal are acceleration, angular rate and pitch. A hip has its angle as the pitch.
-COLUMNS, PITCH = 7, 6
+#: The columns of a signal are acceleration, angular rate and pitch.
+COLUMNS = 7
+#: A hip has its angle in this column.
+PITCH = 6
 
 #: A label allows one mode or several.
 LABELS = (
@@ -54,8 +56,10 @@ LABELS = (
 AT_REST, ON_THE_GROUND, UNKNOWN = range(len(MODES), len(LABELS))
 
 _MOST_MISSING = 0.02
-#: Modes are marked up to a second off, so the labels near a change count for less.
-_NEAR_A_CHANGE_S, _NEAR_A_CHANGE_WEIGHT = 0.5, 0.4
+#: Modes are marked up to a second off, so a label is unsure this near to a change.
+_NEAR_A_CHANGE_S = 0.5
+#: Such a label has this weight.
+_NEAR_A_CHANGE_WEIGHT = 0.4
 #: Of a phase that is worked out from a thigh, against one that the recording gives.
 _DERIVED_PHASE_WEIGHT = 0.3
 
