@@ -461,6 +461,11 @@ def test_unstated_revolutions_are_refused_alone_or_beside_a_still_imu(
     assert_holds(tmp_path / "out.csv", imu)
 
 
+def test_an_empty_axis_is_named_in_place_of_a_question_about_its_unit(imu, signals, exogait, tmp_path):
+    export = write(tmp_path / "in.csv", "t|ax|ay|az|gx|gy|gz", [T, imu[:, :5], signals["blank"]])
+    assert "`gz` holds no number" in exogait.refusal("inspect", export)
+
+
 def test_readings_that_fit_two_units_are_refused_with_both(walk, signals, exogait, tmp_path):
     heading = f"t|{xyz('left shank acc @', 'left shank gyr @', 'right shank acc @', 'right shank gyr @')}"
     mixed = write(tmp_path / "a.csv", heading, [T, *(signals[key] for key in ("g", "gyro", "g", "dps"))])

@@ -72,7 +72,12 @@ def _shown_unit(name: str, values: dict[str, Floats], rate_hz: float) -> Unit | 
 
 def _question(name: str, sources: Sources, values: dict[str, Floats], rate_hz: float) -> str:
     quantity, source, rows = imu_quantity(name), sources[name], values[name]
-    if evidence.lacks_gravity(values[acc := name.replace("_gyro", "_acc")], rate_hz):
+    acc = name.replace("_gyro", "_acc")
+    for key in (acc, name):
+        for column, readings in zip(sources[key].columns, values[key].T, strict=True):
+            if np.isnan(readings).all():
+                return f"{sources[key].header.path}: {sources[key].header.describe(column)} holds no number"
+    if evidence.lacks_gravity(values[acc], rate_hz):
         return _without_gravity(sources[acc])
     start = f"{source.header.path}: no unit is stated for {source.header.describe(source.columns[0])}"
     if evidence.is_raw(rows):
