@@ -19,7 +19,7 @@ class AppliedSettings:
         self._send = node.sender(topics.APPLIED)
         self._waiting: topics.InForce | None = None
         self._sent: tuple[int, topics.InForce] | None = None
-        node.every(_REPEAT_S, self._repeat)
+        node.every(_REPEAT_S, self._repeat, punctual=False)
 
     def change(self, settings: Mapping[str, object]) -> None:
         """They apply from the next sample."""

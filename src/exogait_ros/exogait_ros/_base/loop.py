@@ -47,6 +47,8 @@ class Alarm:
     period_s: float
     #: On the scale of `time.monotonic`.
     due: float
+    #: It may ring this much late, so that it can share a message's wake-up.
+    slack_s: float = 0.0
 
 
 class _WaitSet:
@@ -154,6 +156,10 @@ class Loop(SingleThreadedExecutor):
         """A function that publishes a serialised message."""
         return publisher.handle.publish_raw if self._direct else publisher.publish
 
+    def subscriber_counter(self, publisher: Publisher) -> Callable[[], int]:
+        """A function that gives the number of its subscribers."""
+        return (publisher.handle if self._direct else publisher).get_subscription_count
+
     def wake(self) -> None:
         """rclpy calls this whenever the node gains or loses an entity."""
         self._changed = True
@@ -190,6 +196,7 @@ class Loop(SingleThreadedExecutor):
             _WaitSet(node, [], [], 0).wait(0)
             usual = direct_take(subscription)() is None and isinstance(subscription.handle.pointer, int)
             publisher.handle.publish_raw(serialize_message(Empty()))
+            publisher.handle.get_subscription_count()
         except Exception as error:  # nothing is known of how a later rclpy would fail
             return f"its private interface differs ({error!r:.100})"
         finally:
@@ -227,19 +234,22 @@ class Loop(SingleThreadedExecutor):
                 led_at = now
 
     def _ring_alarms(self) -> tuple[float, float]:
-        """The time afterwards, and when the next is due."""
-        now = monotonic()
+        """The time afterwards, and the time by which the loop must wake for the next alarm."""
+        now, wake_by, any_due = monotonic(), inf, False
+        for alarm in self._alarms:
+            if alarm.due <= now:
+                any_due = True
+            elif alarm.due + alarm.slack_s < wake_by:
+                wake_by = alarm.due + alarm.slack_s
+        if not any_due:
+            return now, wake_by
         for alarm in self._alarms:
             if alarm.due <= now:
                 alarm.due += alarm.period_s
                 if alarm.due <= now:  # calls that were missed are not made up for
                     alarm.due = now + alarm.period_s
                 alarm.callback()
-        due = inf
-        for alarm in self._alarms:
-            if alarm.due < due:
-                due = alarm.due
-        return monotonic(), due
+        return monotonic(), min(alarm.due + alarm.slack_s for alarm in self._alarms)
 
     def _deliver(self, messages: Iterable[Message]) -> None:
         for _, inbox, data, self.info in messages:

@@ -5,6 +5,8 @@ that the e-stop and the settings in force survive the restart of any of them.
 """
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 from exogait_msgs import msg
@@ -13,7 +15,7 @@ from pydantic import Field
 from exogait._core import Config
 from exogait_ros._base.node import Node
 from exogait_ros._base.pairs import as_pairs
-from exogait_ros._base.topics import plain_topic
+from exogait_ros._base.topics import Topic, plain_topic
 
 Role = Literal["supervisor", "watchdog", "controller", "reporter", "console", "replay", "study"]
 ANNOUNCE_S = 0.1
@@ -39,11 +41,17 @@ class NodeState(NamedTuple):
         return self.launch == other.launch or not (self.launch and other.launch)
 
 
+def _repeating(name: str) -> Topic[NodeState]:
+    """Its messages are long and seldom change, so the last few are kept, both packed and unpacked."""
+    topic = plain_topic(name, msg.NodeState, NodeState)
+    return replace(topic, encode=lru_cache(8)(topic.encode), decode=lru_cache(8)(topic.decode))
+
+
 #: From each member to the supervisor.
-MEMBERS = plain_topic("_members", msg.NodeState, NodeState)
+MEMBERS = _repeating("_members")
 #: From the supervisor: now and then, and with its commands.
-RECORD = plain_topic("_record", msg.NodeState, NodeState)
-PULSE = plain_topic("_pulse", msg.NodeState, NodeState)
+RECORD = _repeating("_record")
+PULSE = _repeating("_pulse")
 #: From each console while its operator is there, and the service by which it arms.
 CONSOLES = plain_topic("_consoles", msg.NodeState, NodeState)
 CONSOLE_ARM = "_console_arm"
@@ -69,7 +77,7 @@ class Member:
         launch = node.settings(LaunchSettings).launch_id if output else ""
         self.state = NodeState(role, node.instance, launch, output and node.resolve_topic_name(output))
         self._send = node.sender(MEMBERS)
-        self.alarm = node.every(ANNOUNCE_S, self.announce)
+        self.alarm = node.every(ANNOUNCE_S, self.announce, punctual=role == "watchdog")
         node.after_tuning.append(self._note_settings)
         if role == "controller":
             node.listen(RECORD, self.keep, fresh=False, required=False)

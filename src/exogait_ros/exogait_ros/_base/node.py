@@ -27,6 +27,8 @@ READY = "_ready"
 #: A reliable publisher reaches every subscriber, and a best-effort subscriber hears every publisher.
 RELIABLE_QOS = QoSProfile(depth=64, reliability=ReliabilityPolicy.RELIABLE)
 SENSOR_QOS = QoSProfile(depth=2000, reliability=ReliabilityPolicy.BEST_EFFORT)
+#: Just over the period of a sensor at 100 Hz.
+_SLACK_S = 0.011
 
 
 class LagSettings(Config):
@@ -64,8 +66,8 @@ class Node(rclpy.node.Node):
         self._overload: tuple[str, ...] = ()
         self.loop = Loop(self, self._inboxes, self._alarms)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", RELIABLE_QOS)
-        self.every(1.0, self._each_second)
-        self._senders_check = self.every(inf, self.inputs.check_senders)
+        self.every(1.0, self._each_second, punctual=False)
+        self._senders_check = self.every(inf, self.inputs.check_senders, punctual=False)
         self._readiness = self.every(0.02, self._announce_if_ready)
 
     def settings(self, model: type[ConfigT], on_change: Callable[[ConfigT], None] | None = None) -> ConfigT:
@@ -95,7 +97,7 @@ class Node(rclpy.node.Node):
         """A function that publishes a stamp in ns and a value. Any thread may call it."""
         publisher = self.create_publisher(topic.type, topic.name, RELIABLE_QOS)
         publish, encode = self.loop.raw_sender(publisher), topic.encode
-        listeners = publisher.get_subscription_count
+        listeners = self.loop.subscriber_counter(publisher)
 
         def send(stamp_ns: int, value: ValueT) -> None:
             if not only_if_heard or listeners():
@@ -163,11 +165,17 @@ class Node(rclpy.node.Node):
 
     def noting(self, context: Context) -> Context:
         """The context, with what this node has to report of itself and its inputs."""
-        return context.adding(self.inputs.faults, self.warnings)
+        inputs = self.inputs
+        if not (inputs.faults or inputs.warnings or self._overload):
+            return context
+        return context.adding(inputs.faults, self.warnings)
 
-    def every(self, period_s: float, callback: Callable[[], None]) -> Alarm:
-        """Call back by the steady clock, after the messages that are waiting."""
-        self._alarms.append(Alarm(callback, period_s, monotonic() + period_s))
+    def every(self, period_s: float, callback: Callable[[], None], punctual: bool = True) -> Alarm:
+        """Call back by the steady clock, after the messages that are waiting.
+
+        Unless it is `punctual`, a call waits a little for the next message, which saves a wake-up.
+        """
+        self._alarms.append(Alarm(callback, period_s, monotonic() + period_s, 0.0 if punctual else _SLACK_S))
         return self._alarms[-1]
 
     def status(

@@ -102,8 +102,8 @@ class SafetySupervisor(Node):
         self._starting_until, self._watchdog, self._objection = inf, "", ""
         self._deadline = self.every(BEAT_S, self._check_deadlines)
         self._pulse = self.every(2 * BEAT_S, self._beat)
-        self.every(ANNOUNCE_S, self._share_record)
-        self.every(ANNOUNCE_S, self._check_heartbeats)
+        self.every(ANNOUNCE_S, self._share_record, punctual=False)
+        self.every(ANNOUNCE_S, self._check_heartbeats, punctual=False)
         self.listen(MEMBERS, self._hear_member, fresh=False)
         self.listen(RECORD, self._hear_member, fresh=False, required=False)
         self.listen(topics.DESIRED, self._step)

@@ -26,6 +26,7 @@ class SafetyWatchdog(Node):
         sides = {name: self.values[name] for name in EffortSides.model_fields}
         self._member = Member(self, "watchdog", "effort_commands", lambda: sides)
         self._heartbeat = self.create_publisher(Bool, "watchdog", RELIABLE_QOS)
+        self._count_listeners = self.loop.subscriber_counter(self._heartbeat)
         #: The last pulse of its supervisor; None while that is silent.
         self._heard: NodeState | None = None
         self._silence = self.every(BEAT_S, self._send_zero)
@@ -62,7 +63,7 @@ class SafetyWatchdog(Node):
 
     def _beat(self) -> None:
         self._member.announce(guarding=self._heard.instance if self._heard else "")
-        if self._heartbeat.get_subscription_count():
+        if self._count_listeners():
             self._heartbeat.publish(Bool(data=self._heard is not None))
 
     def _send_zero(self) -> None:
