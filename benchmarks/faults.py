@@ -118,7 +118,7 @@ def sensors(repeats: int) -> Timings:
                 time_to_zero(walk, partial(setattr, walk, "fault", fault), watch_s=2.0),
             )
             walk.fault = ""
-            walk.jump_s += 1  # a new epoch, which spares the wait for the sensors' probation
+            walk.jump_s += 1  # a new epoch, which spares the wait for the sensors' latched faults
 
 
 def stop(repeats: int) -> Timings:

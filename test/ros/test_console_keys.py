@@ -71,7 +71,7 @@ class Operator:
     def tune(self, *_, **__):
         pass
 
-    tell = tune
+    notify = tune
 
 
 def noise(rng):

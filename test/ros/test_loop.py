@@ -37,7 +37,7 @@ def test_order_backlogs_alarms_and_services_are_the_same_without_the_private_int
     if change:
         change(monkeypatch)
     inboxes, heard, rung = [], [], []
-    looped = loop.Loop(node, inboxes, [loop.Alarm(lambda: rung.append(1), 0.01, 0.0)])
+    looped = loop.Loop(node, inboxes, [loop.SteadyTimer(lambda: rung.append(1), 0.01, 0.0)])
     assert ("stock executor" in capfd.readouterr().err) == bool(change)
     node.create_service(Trigger, "poke", lambda *_: Trigger.Response(success=True))
     senders = {}

@@ -18,34 +18,34 @@ from exogait_ros._base.member import NodeState
 from exogait_ros._graph.arguments import parse_arguments
 from exogait_ros._graph.describe import describe
 from exogait_ros._graph.process import Process
-from exogait_ros._guards.roster import Roster
-from exogait_ros._guards.strays import Strays
+from exogait_ros._guards.foreign_commands import ForeignCommands
+from exogait_ros._guards.node_registry import NodeRegistry
 
 OWN = NodeState("supervisor", "s", "ours", settings=("limit=3",))
 CONTROLLER = NodeState("controller", "c", "ours", settings=("scale=0.3",))
 
 
-def roster_of(*members, expected=(), alone=False):
-    roster = Roster(OWN, expected, alone)
+def registry_of(*members, expected=(), alone=False):
+    registry = NodeRegistry(OWN, expected, alone)
     for member in members:
-        roster.hear(member, 0.0)
-    return roster
+        registry.receive(member, 0.0)
+    return registry
 
 
 @pytest.mark.parametrize("launch", ["ours", ""])
 def test_a_new_supervisor_takes_over_the_record_once(launch):
-    roster = roster_of()
+    registry = registry_of()
     copy = NodeState("watchdog", "w", launch, keepers=("before",), in_force=("limit=2",), estop=True)
-    assert roster.hear(copy, 0.0) == (True, True)
-    assert roster.faults == ("settings_changed:limit",)
-    assert roster.hear(copy._replace(role="controller", instance="c"), 0.0) == (False, False)
-    roster.update(roster.own._replace(tuned=("limit",)))
-    assert roster.faults == () and "limit=3" in roster.own.in_force
+    assert registry.receive(copy, 0.0) == (True, True)
+    assert registry.faults == ("settings_changed:limit",)
+    assert registry.receive(copy._replace(role="controller", instance="c"), 0.0) == (False, False)
+    registry.update(registry.own._replace(tuned=("limit",)))
+    assert registry.faults == () and "limit=3" in registry.own.in_force
 
 
 def test_the_record_of_another_launch_is_not_taken_over():
     copy = NodeState("watchdog", "w", "theirs", keepers=("other",), in_force=("limit=2",), estop=True)
-    assert roster_of().hear(copy, 0.0) == (False, False)
+    assert registry_of().receive(copy, 0.0) == (False, False)
 
 
 @pytest.mark.parametrize(
@@ -60,16 +60,16 @@ def test_the_record_of_another_launch_is_not_taken_over():
     ],
 )
 def test_a_second_graph_is_named_for_as_long_as_it_is_heard(members, alone, faults, warnings):
-    roster = roster_of(*members, alone=alone)
-    assert (roster.faults, roster.warnings) == (faults, warnings)
-    roster.forget_the_silent(1.0)
-    assert roster.faults == roster.warnings == ()
+    registry = registry_of(*members, alone=alone)
+    assert (registry.faults, registry.warnings) == (faults, warnings)
+    registry.drop_timed_out(1.0)
+    assert registry.faults == registry.warnings == ()
 
 
 def test_an_estop_that_reaches_the_other_supervisor_stops_this_one_but_does_not_outlast_a_reset():
-    roster, other = roster_of(), NodeState("supervisor", "s2", "theirs", estop=True)
-    assert roster.hear(other, 0.0) == (False, True)
-    assert roster.hear(other._replace(tuned=("limit",)), 0.1) == (False, False)
+    registry, other = registry_of(), NodeState("supervisor", "s2", "theirs", estop=True)
+    assert registry.receive(other, 0.0) == (False, True)
+    assert registry.receive(other._replace(tuned=("limit",)), 0.1) == (False, False)
 
 
 def test_the_robot_holds_the_coprocessor_to_its_own_joint_and_parameter_file(tmp_path):
@@ -77,21 +77,21 @@ def test_the_robot_holds_the_coprocessor_to_its_own_joint_and_parameter_file(tmp
     arguments = {"source": "topics", "part": "robot", "profile": "knee", "params_file": f"{tmp_path}/p.yaml"}
     expected = describe(parse_arguments(arguments)).processes[0].parameters["expected"].split()
     controller = CONTROLLER._replace(launch="", settings=("joint=hip", "scale=1", "body_mass_kg=60"))
-    assert roster_of(controller, expected=expected).faults == (
+    assert registry_of(controller, expected=expected).faults == (
         "settings_changed:joint",
         "settings_changed:scale",
     )
 
 
 def test_a_long_backlog_of_our_own_commands_is_no_stray_but_one_more_is():
-    strays, push = Strays(), serialize_message(Float64MultiArray(data=[1.0, 0.0]))
+    foreign, push = ForeignCommands(), serialize_message(Float64MultiArray(data=[1.0, 0.0]))
     for _ in range(1000):
-        strays.sent(pushing=True)
+        foreign.sent(pushing=True)
     for _ in range(1000):
-        strays.hear(push, 10.0, unguarded_at=0.0)
-    assert strays.until < 10.0
-    strays.hear(push, 10.0, unguarded_at=0.0)
-    assert strays.until > 12.0
+        foreign.receive(push, 10.0, unguarded_at=0.0)
+    assert foreign.fault_until < 10.0
+    foreign.receive(push, 10.0, unguarded_at=0.0)
+    assert foreign.fault_until > 12.0
 
 
 def test_restarts_keep_the_estop_and_bring_no_other_settings(ros, tmp_path):

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from exogait._chain.control.profile import load_profile, profile_text
 from exogait._chain.safety.settings import SupervisorSettings
 from exogait._chain.safety.supervisor import MAX_STEP_S
+from exogait._chain.sensing.debounce import FaultLatch
 from exogait._chain.sensing.health import SensorHealth
-from exogait._chain.sensing.probation import Probation
 from exogait._core.faults import Fault, parse
 from exogait._core.signals import CHANNELS, GRAVITY, HIPS, PLACEMENTS, SIDES, SLOTS, Sample
 from exogait._edges.recordings.base.recording import Recording
@@ -311,10 +311,10 @@ def test_no_value_in_any_channel_or_stamp_raises_or_breaks_the_limits(walk, run,
 
 
 def test_a_sensor_that_keeps_failing_is_kept_out_for_longer_each_time():
-    probation, time = Probation(), np.arange(0, 60, 0.1)
+    latch, time = FaultLatch(), np.arange(0, 60, 0.1)
     failing = np.isin(np.arange(len(time)), np.arange(0, len(time), 30))
     used = [
-        probation.step(now, Fault.NOISE if fails else None) is None
+        latch.step(now, Fault.NOISE if fails else None) is None
         for now, fails in zip(time, failing, strict=True)
     ]
     assert any(used[:30]) and not any(used[30:])

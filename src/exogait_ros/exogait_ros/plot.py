@@ -14,7 +14,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from exogait_ros._base.discovery import set_up_discovery
 
-_PATIENCE_S = 30.0
+_TIMEOUT_S = 30.0
 #: A context forgets the graph when its last node goes.
 _nodes: list[Node] = []
 
@@ -24,7 +24,7 @@ def wait_for(curves: list[str]) -> list[str]:
     set_up_discovery()
     rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)  # or SIGTERM would not end it
     _nodes.append(node := rclpy.create_node("_exogait_plot", start_parameter_services=False))
-    deadline = monotonic() + _PATIENCE_S
+    deadline = monotonic() + _TIMEOUT_S
     while True:
         topics = tuple(
             f"{name}/" for name, _ in node.get_topic_names_and_types() if node.count_publishers(name)

@@ -19,6 +19,7 @@ from .signals import (
     Sample,
     Sensors,
     channel_names,
+    clamp,
 )
 from .text import is_topic_name, nearest
 
@@ -49,6 +50,7 @@ __all__ = [
     "SettingsLoader",
     "channel_names",
     "checked",
+    "clamp",
     "describe",
     "is_topic_name",
     "nearest",

@@ -15,7 +15,7 @@ from exogait_ros._base import topics
 from exogait_ros._base.node import RELIABLE_QOS, Node
 
 #: The period of heartbeats, and of zeros while there is no input.
-BEAT_S = 0.02
+HEARTBEAT_S = 0.02
 #: A heartbeat comes up to this much early, if that spares its process a waking.
 EARLY_S = 0.003
 #: Each of the two waits this much longer for the other than for input, since heartbeats are less frequent.
@@ -80,4 +80,4 @@ class Actuators:
         """Repeat it: a message is lost if its publisher goes before a subscriber has read it."""
         for _ in range(_LAST_ZEROS):
             self.send(command)
-            sleep(BEAT_S)
+            sleep(HEARTBEAT_S)

@@ -17,8 +17,8 @@ _JUST_SENT_NS = 1_500_000
 #: Message numbers that fall twice within this time are those of two publishers. A restart does it once.
 _DOUBLED_S = 2.5
 
-#: When a busy node takes the messages: as they come, with those of another topic that follow them, or when
-#: it next looks, within some tens of milliseconds.
+#: When a busy node takes the messages: as they come, with those of another topic that follow them, or
+#: later, within some tens of milliseconds.
 Urgency = Literal["at_once", "with_others", "later"]
 #: A message's bytes, and what the middleware says of it.
 Taken = tuple[bytes, dict[str, Any]]

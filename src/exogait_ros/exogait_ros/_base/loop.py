@@ -6,7 +6,7 @@ ordinary subscriptions still go through the stock executor. Each entity that is 
 so while messages flow, the parameter services and the less urgent inboxes are left out of most waits.
 
 That takes rclpy's private wait set and handles. Each node tries them as it starts, and where they are missing
-or differ, the stock executor does all the waiting and taking. Order, backlogs and alarms work alike.
+or differ, the stock executor does all the waiting and taking. Order, backlogs and timers work alike.
 """
 
 import os
@@ -31,23 +31,24 @@ from exogait_ros._base.inbox import Inbox, Message, Urgency, direct_take, take_i
 #: Set to `stock`, it keeps a node off rclpy's private interface.
 EXECUTOR = "EXOGAIT_EXECUTOR"
 PRIVATE_MODULE = "rclpy.impl.implementation_singleton"
-#: The processor time for which the stock executor may queue a backlog before the alarms have their turn.
+#: The processor time for which the stock executor may queue a backlog before the timers have their turn.
 _LONGEST_QUEUEING_S = 0.02
 #: A message that the stock executor hands over within this long has no backlog behind it.
 _STOCK_DELAY_NS = 3_000_000
 _LONGEST_WAIT_S = 1.0
-_LOOK_EVERY_S = 0.04
+#: While messages flow, the parameter services and the less urgent inboxes join a wait this often.
+_ALL_INPUTS_EVERY_S = 0.04
 
 
 @dataclass(eq=False)
-class Alarm:
+class SteadyTimer:
     """A callback on the steady clock. Setting `due`, from the loop's thread, moves its next call."""
 
     callback: Callable[[], None]
     period_s: float
     #: On the scale of `time.monotonic`.
     due: float
-    #: It may ring this much late, so that it can share a message's wake-up.
+    #: It may run this much late, so that it can share a message's wake-up.
     slack_s: float = 0.0
 
 
@@ -93,7 +94,7 @@ class _WaitSet:
 
 
 class _StockWait:
-    """Stands in a `_WaitSet`'s place. Every entity wakes it, and it leaves the executor no work."""
+    """The stock executor in the place of a `_WaitSet`. Every entity wakes it, and it serves them itself."""
 
     def __init__(self, node: Node, inboxes: list[Inbox], left_out: list[Any], longest_s: float) -> None:
         assert node.executor
@@ -123,10 +124,10 @@ def _just_sent(inbox: Inbox) -> bool:
 
 
 class Loop(SingleThreadedExecutor):
-    def __init__(self, node: Node, inboxes: list[Inbox], alarms: list[Alarm]) -> None:
+    def __init__(self, node: Node, inboxes: list[Inbox], timers: list[SteadyTimer]) -> None:
         super().__init__(context=node.context)
-        self._node, self._inboxes, self._alarms = node, inboxes, alarms
-        self._bell = node.create_guard_condition(lambda: None)
+        self._node, self._inboxes, self._steady_timers = node, inboxes, timers
+        self._stop_guard = node.create_guard_condition(lambda: None)
         self._parameter_services = list(node.services)
         self._stopping = False
         self._changed = True
@@ -168,7 +169,7 @@ class Loop(SingleThreadedExecutor):
     def stop(self) -> None:
         """End `spin`, from any thread."""
         self._stopping = True
-        self._bell.trigger()
+        self._stop_guard.trigger()
 
     def spin(self) -> None:
         while not self._stopping:
@@ -211,45 +212,45 @@ class Loop(SingleThreadedExecutor):
         )
         can_wait = [*self._parameter_services, *(inbox.subscription for inbox in with_others + later)]
         waiter = _WaitSet if self._direct else _StockWait
-        whole = waiter(node, inboxes, [], _LONGEST_WAIT_S)
-        urgent_only, prompt = waiter(node, inboxes, can_wait, _LOOK_EVERY_S), with_others + at_once
-        look_at = led_at = due = now = monotonic()
+        everything = waiter(node, inboxes, [], _LONGEST_WAIT_S)
+        urgent_only, prompt = waiter(node, inboxes, can_wait, _ALL_INPUTS_EVERY_S), with_others + at_once
+        all_inputs_at = last_ready_at = due = now = monotonic()
         while not (self._stopping or self._changed):
-            looking = now >= look_at
-            ready, others = (whole if looking else urgent_only).wait(due - now)
+            all_inputs = now >= all_inputs_at
+            ready, others = (everything if all_inputs else urgent_only).wait(due - now)
             if self._stopping:
                 return
             self._deliver(take_in_order(with_others + ready, prompt, time_ns()))
-            if looking:
+            if all_inputs:
                 self._deliver(take_in_order(later, later))
             if others:
                 self.spin_once(timeout_sec=0)
-            now, due = self._ring_alarms()
-            if looking and ready and not others:
-                look_at = now + _LOOK_EVERY_S
+            now, due = self._run_timers()
+            if all_inputs and ready and not others:
+                all_inputs_at = now + _ALL_INPUTS_EVERY_S
             if ready:
                 for inbox in with_others:
-                    if inbox.heard_at < led_at:  # its message is still to come, so wait for that too
-                        look_at = now
-                led_at = now
+                    if inbox.heard_at < last_ready_at:  # its message is still to come, so wait for that too
+                        all_inputs_at = now
+                last_ready_at = now
 
-    def _ring_alarms(self) -> tuple[float, float]:
-        """The time afterwards, and the time by which the loop must wake for the next alarm."""
+    def _run_timers(self) -> tuple[float, float]:
+        """The time afterwards, and the time by which the loop must wake for the next timer."""
         now, wake_by, any_due = monotonic(), inf, False
-        for alarm in self._alarms:
-            if alarm.due <= now:
+        for timer in self._steady_timers:
+            if timer.due <= now:
                 any_due = True
-            elif alarm.due + alarm.slack_s < wake_by:
-                wake_by = alarm.due + alarm.slack_s
+            elif timer.due + timer.slack_s < wake_by:
+                wake_by = timer.due + timer.slack_s
         if not any_due:
             return now, wake_by
-        for alarm in self._alarms:
-            if alarm.due <= now:
-                alarm.due += alarm.period_s
-                if alarm.due <= now:  # calls that were missed are not made up for
-                    alarm.due = now + alarm.period_s
-                alarm.callback()
-        return monotonic(), min(alarm.due + alarm.slack_s for alarm in self._alarms)
+        for timer in self._steady_timers:
+            if timer.due <= now:
+                timer.due += timer.period_s
+                if timer.due <= now:  # calls that were missed are not made up for
+                    timer.due = now + timer.period_s
+                timer.callback()
+        return monotonic(), min(timer.due + timer.slack_s for timer in self._steady_timers)
 
     def _deliver(self, messages: Iterable[Message]) -> None:
         for _, inbox, data, self.info in messages:

@@ -77,7 +77,7 @@ class Member:
         launch = node.settings(LaunchSettings).launch_id if output else ""
         self.state = NodeState(role, node.instance, launch, output and node.resolve_topic_name(output))
         self._send = node.sender(MEMBERS)
-        self.alarm = node.every(ANNOUNCE_S, self.announce, punctual=role == "watchdog")
+        self.timer = node.every(ANNOUNCE_S, self.announce, punctual=role == "watchdog")
         node.after_tuning.append(self._note_settings)
         if role == "controller":
             node.listen(RECORD, self.keep, fresh=False, required=False)

@@ -18,7 +18,7 @@ from exogait_ros._base import parameters
 from exogait_ros._base.discovery import NAMESPACE as NAMESPACE
 from exogait_ros._base.inbox import Inbox, Urgency
 from exogait_ros._base.inputs import Inputs
-from exogait_ros._base.loop import Alarm, Loop
+from exogait_ros._base.loop import Loop, SteadyTimer
 from exogait_ros._base.topics import Topic, ValueT
 
 #: A node advertises this hidden topic once it is running and hears its inputs. Nothing is sent on it.
@@ -58,13 +58,13 @@ class Node(rclpy.node.Node):
         self.inputs = Inputs(self)
         self._logged_problems: set[str] = set()
         self._inboxes: list[Inbox] = []
-        self._alarms: list[Alarm] = []
+        self._steady_timers: list[SteadyTimer] = []
         self._required: list[Inbox] = []
         self._max_lag_ns = inf
         self._dropped = 0
         #: Holds `overload:<node>` for a second or two after a drop.
         self._overload: tuple[str, ...] = ()
-        self.loop = Loop(self, self._inboxes, self._alarms)
+        self.loop = Loop(self, self._inboxes, self._steady_timers)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", RELIABLE_QOS)
         self.every(1.0, self._each_second, punctual=False)
         self._senders_check = self.every(inf, self.inputs.check_senders, punctual=False)
@@ -170,13 +170,14 @@ class Node(rclpy.node.Node):
             return context
         return context.adding(inputs.faults, self.warnings)
 
-    def every(self, period_s: float, callback: Callable[[], None], punctual: bool = True) -> Alarm:
+    def every(self, period_s: float, callback: Callable[[], None], punctual: bool = True) -> SteadyTimer:
         """Call back by the steady clock, after the messages that are waiting.
 
         Unless it is `punctual`, a call waits a little for the next message, which saves a wake-up.
         """
-        self._alarms.append(Alarm(callback, period_s, monotonic() + period_s, 0.0 if punctual else _SLACK_S))
-        return self._alarms[-1]
+        slack_s = 0.0 if punctual else _SLACK_S
+        self._steady_timers.append(SteadyTimer(callback, period_s, monotonic() + period_s, slack_s))
+        return self._steady_timers[-1]
 
     def status(
         self, level: bytes, message: str, values: Mapping[str, object], part: str = ""

@@ -30,8 +30,9 @@ from exogait_ros._base.parameters import refuse_misspelt
 #: The console handles these, so they too come down the pipe.
 _OF_THE_TERMINAL = (signal.SIGWINCH, signal.SIGTTIN, signal.SIGTTOU)
 #: Fast DDS can spin for ever on leaving the graph, if it hears of another's leaving at that moment.
-_LEAVING_S = 3
-_SIGEV_THREAD, _SIGEVENT_SIZE = 2, 64
+_EXIT_TIMEOUT_S = 3
+_SIGEV_THREAD = 2
+_SIGEVENT_SIZE = 64
 
 
 def run(make_node: Callable[[], Node]) -> NoReturn:
@@ -57,7 +58,7 @@ def run(make_node: Callable[[], Node]) -> NoReturn:
     finally:
         for number in ENDING_SIGNALS:  # Ctrl-C can come twice: from the terminal and from the launcher
             signal.signal(number, signal.SIG_IGN)
-        _exit_within(_LEAVING_S, status)
+        _exit_within(_EXIT_TIMEOUT_S, status)
         if node:
             node.destroy_node()
         try_shutdown()

@@ -21,7 +21,7 @@ class SideInput(Generic[ValueT]):
         self.value: ValueT | None = None
         self.stamp_ns, self.heard_at = 0, -inf
         self._waiting: deque[tuple[int, ValueT]] = deque(maxlen=SENSOR_QOS.depth)
-        node.listen(topic, self._hear, fresh=False, required=False, urgency=urgency)
+        node.listen(topic, self._on_message, fresh=False, required=False, urgency=urgency)
 
     def until(self, stamp_ns: int) -> list[ValueT]:
         """The messages that fall due with the main input's message of this stamp."""
@@ -36,6 +36,6 @@ class SideInput(Generic[ValueT]):
         self.until(stamp_ns)
         return self.value if abs(stamp_ns - self.stamp_ns) < timeout_ns else None
 
-    def _hear(self, stamp_ns: int, value: ValueT) -> None:
+    def _on_message(self, stamp_ns: int, value: ValueT) -> None:
         self._waiting.append((stamp_ns, value))
         self.heard_at = monotonic()

@@ -30,13 +30,14 @@ from exogait_ros._graph.launcher import Children, running
 _NODES_ON_PATH = 5
 _RELAY_WARM_UP_S = 1.0
 _SETTLE_S = 0.5
-_ONLOOKERS = ("study", "recorder")
+_OBSERVERS = ("study", "recorder")
 #: Its settings change far more often than a real study's.
 _STUDY = "{repeats: 100, conditions: {low: {seconds: 5, settings: {scale: 0.5}}, high: {seconds: 5}}}"
 #: A thread that is not DDS's counts as computing when it takes this share of a core.
 _COMPUTING = 0.005
 #: The benchmark arms a supervisor and sends made-up walking, which a running robot must never hear.
-_NAMESPACE, _APART = f"/exogait_bench_{os.getpid()}", {"/diagnostics": "diagnostics"}
+_NAMESPACE = f"/exogait_bench_{os.getpid()}"
+_REMAPPINGS = {"/diagnostics": "diagnostics"}
 _ROS_ARGUMENTS = ["--ros-args", "-r", f"__ns:={_NAMESPACE}", "-r", "/diagnostics:=diagnostics"]
 
 
@@ -69,10 +70,10 @@ def measure_graph(estimator: str, seconds: float, rate_hz: int, part: str) -> li
         torches = sum("libtorch" in Path(f"/proc/{one.pid}/maps").read_text() for one in children.values())
     figures = latency_figures(title, latencies_s, targets=True)
     for kind in (Fault.OVERLOAD, Fault.STALE_INPUT, Fault.LAG):
-        times = sum(count for text, count in probe.arisen.items() if text.startswith(kind.text))
+        times = sum(count for text, count in probe.onsets.items() if text.startswith(kind.text))
         figures.append(Figure(f"{title}: times that {kind.text} arose", times, "", 0))
     figures.append(Figure(f"{title} CPU in all", 100 * sum(map(sum, loads.values())), "% of a core"))
-    for name in {"fused": ["fused_chain"], "study": _ONLOOKERS}.get(part, children):
+    for name in {"fused": ["fused_chain"], "study": _OBSERVERS}.get(part, children):
         figures += [
             Figure(f"{name} CPU", 100 * sum(loads[name]), "% of a core"),
             Figure(f"{name} memory", memory_mb[name], "MB", 150),
@@ -107,15 +108,16 @@ def _graph(
                 armed=True,
             ).model_copy(update=study)
         )
-        graph = replace(graph, processes=tuple(replace(one, remappings=_APART) for one in graph.processes))
+        graph = replace(
+            graph, processes=tuple(replace(one, remappings=_REMAPPINGS) for one in graph.processes)
+        )
         probe = Probe(LEG_IMUS, topics.TORQUE, WARM_UP_S + seconds, rate_hz)
         start = monotonic()
         with running(graph, output=sys.stderr.buffer) as children:
             probe.wait(lambda: probe.ready_nodes() >= children.keys(), "the nodes")
             ready_s = monotonic() - start
-            for name in (
-                children.keys() & _ONLOOKERS
-            ):  # they inherit any priority, which a launch never gives them
+            # They inherit any real-time priority, which a launch never gives them.
+            for name in children.keys() & _OBSERVERS:
                 for task in Path(f"/proc/{children[name].pid}/task").iterdir():
                     os.sched_setscheduler(int(task.name), os.SCHED_OTHER, os.sched_param(0))
             yield probe, children, ready_s
@@ -167,7 +169,7 @@ def latency_figures(title: str, latencies_s: Floats, targets: bool) -> list[Figu
 
 def over_the_relay(graph: list[Figure], relay: list[Figure], title: str = "Graph") -> list[Figure]:
     return [
-        Figure(f"{title} median over the relay's", graph[0].value / relay[0].value, "×", 1.1),
+        Figure(f"{title} median over the relay's", graph[0].value / relay[0].value, "×", 1.0),
         Figure(f"{title} 99th percentile over the relay's", graph[1].value / relay[1].value, "×", 1.5),
     ]
 

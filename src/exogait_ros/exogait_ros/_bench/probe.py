@@ -14,7 +14,7 @@ from exogait._lab import steady_walk
 from exogait_ros._base import topics
 from exogait_ros._base.node import Node
 
-_PATIENCE_S = 60.0
+_TIMEOUT_S = 60.0
 
 
 class Probe(Node):
@@ -26,10 +26,10 @@ class Probe(Node):
         self._sent_at = np.full(len(self._rows), np.nan)
         self._heard_at = self._sent_at.copy()
         self._next, self._zero_ns = 0, 0
-        #: How often each fault or warning has arisen.
-        self.arisen: Counter[str] = Counter()
-        self._standing: tuple[str, ...] = ()
-        self.listen(result, self._hear, fresh=False)
+        #: How often each fault or warning has begun.
+        self.onsets: Counter[str] = Counter()
+        self._active: tuple[str, ...] = ()
+        self.listen(result, self._on_result, fresh=False)
         self._pace = self.every(1 / rate_hz, self._send)
         self._pace.due = inf
         self._condition: Callable[[], bool] = bool
@@ -37,7 +37,7 @@ class Probe(Node):
         self._deadline = inf
 
     def wait(self, condition: Callable[[], bool], what: str) -> None:
-        self._deadline = monotonic() + _PATIENCE_S
+        self._deadline = monotonic() + _TIMEOUT_S
         self._spin_until(condition)
         if not condition():
             raise ExogaitError(f"gave up waiting for {what}")
@@ -51,7 +51,7 @@ class Probe(Node):
         first, end = self._next, min(self._next + round(seconds * 1e9 / self._period_ns), len(self._rows))
         self._zero_ns = self._zero_ns or time_ns()
         self._pace.due = min(self._pace.due, monotonic())
-        self.arisen.clear()
+        self.onsets.clear()
         self._deadline = inf
         self._spin_until(lambda: self._next >= end)
         if end == len(self._rows):
@@ -76,10 +76,10 @@ class Probe(Node):
                 send(stamp_ns, row[slot])
             self._next += 1
 
-    def _hear(self, stamp_ns: int, value: object) -> None:
+    def _on_result(self, stamp_ns: int, value: object) -> None:
         if isinstance(value, Command) and self._next < len(self._rows):
-            self.arisen.update(set(standing := value.faults + value.warnings).difference(self._standing))
-            self._standing = standing
+            self.onsets.update(set(active := value.faults + value.warnings).difference(self._active))
+            self._active = active
         row, rest = divmod(stamp_ns - self._zero_ns, self._period_ns)
         if 0 <= row < self._next and not rest and np.isnan(self._heard_at[row]):
             self._heard_at[row] = perf_counter()

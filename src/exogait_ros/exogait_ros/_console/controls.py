@@ -28,7 +28,7 @@ _STUDY_SERVICES = {
 #: How long a call may go unanswered.
 _ANSWER_S = 3.0
 #: A request to stop is sent again after this long.
-_INSIST_S = 0.2
+_RESEND_S = 0.2
 #: By this time the supervisor's record has a value that was set.
 _RECORDED_S = 1.0
 
@@ -63,7 +63,7 @@ class Controls:
         #: The value last set for each parameter, and when.
         self._set: dict[str, tuple[float | str, float]] = {}
         self.notice = Notice()
-        node.every(0.02, self._insist)
+        node.every(0.02, self._resend_stops)
 
     def estop(self) -> None:
         self._stop("E-STOP", self._estop, SetBool.Request(data=True))
@@ -73,7 +73,7 @@ class Controls:
 
     def unconfirmed(self) -> list[str]:
         """The requests to stop whose answer is overdue."""
-        return [name for name, (at, *_) in dict(self._unanswered).items() if monotonic() - at > _INSIST_S]
+        return [name for name, (at, *_) in dict(self._unanswered).items() if monotonic() - at > _RESEND_S]
 
     def arm(self) -> None:
         self._undo_a_stop("arm", self._arm, ConsoleArm.Request(console=self._node.instance, arm=True))
@@ -81,7 +81,7 @@ class Controls:
     def can_reset(self) -> bool:
         """If not, the operator is told why."""
         if (record := self._graph.record.fresh()) and not record.estop:
-            self.tell("the e-stop is not latched, so there is nothing to reset", good=False)
+            self.notify("the e-stop is not latched, so there is nothing to reset", good=False)
             return False
         return True
 
@@ -89,7 +89,7 @@ class Controls:
         self._undo_a_stop("reset", self._estop, SetBool.Request(data=False))
 
     def calibrate(self) -> None:
-        self._call(self._calibrate, Trigger.Request(), partial(self._tell_answer, "calibrate"))
+        self._call(self._calibrate, Trigger.Request(), partial(self._show_answer, "calibrate"))
 
     def study_state(self) -> str:
         """Empty when no study is heard."""
@@ -98,44 +98,46 @@ class Controls:
 
     def ask_study(self, service: str, **fields: bool) -> None:
         request = _STUDY_SERVICES[service].Request(**fields)
-        self._call(self._study[service], request, partial(self._tell_answer, service))
+        self._call(self._study[service], request, partial(self._show_answer, service))
 
     def step(self, name: str, change: float) -> None:
         value, at = self._set.get(name, ("", -inf))
         if monotonic() - at > _RECORDED_S:
             value = self._graph.settings().get(name, "")
         if value == "":
-            self.tell(f"{name} is not known, as the controller is not heard", good=False)
+            self.notify(f"{name} is not known, as the controller is not heard", good=False)
         else:
             self.tune(name, max(round(float(value) + change, 6), 0.0 if "scale" in name else -inf) + 0.0)
 
     def tune(self, name: str, value: float | str) -> None:
-        def told(answer: SetParameters.Response | None) -> None:
+        def on_answer(answer: SetParameters.Response | None) -> None:
             if answer and answer.results[0].successful:
-                self.tell(f"{name} is {value}")
+                self.notify(f"{name} is {value}")
             else:
                 self._set.pop(name, None)
                 reason = answer.results[0].reason if answer else "the controller does not answer"
-                self.tell(f"{name} is unchanged: {reason}", good=False)
+                self.notify(f"{name} is unchanged: {reason}", good=False)
 
         if self._graph.blind:
-            return self.tell(
+            return self.notify(
                 "the study is blind, so no key tunes; p pauses it and ends the torque", good=False
             )
         self._set[name] = value, monotonic()
         client = next((one for one in self._tuners if one.service_is_ready()), self._tuners[0])
         self._call(
-            client, SetParameters.Request(parameters=[Parameter(name, value=value).to_parameter_msg()]), told
+            client,
+            SetParameters.Request(parameters=[Parameter(name, value=value).to_parameter_msg()]),
+            on_answer,
         )
 
     def mark(self, stamp_ns: int, label: str) -> None:
         self._send_mark(stamp_ns, topics.Mark(label))
         if self._node.count_subscribers(topics.MARKS.name):
-            self.tell(f"marked {label}")
+            self.notify(f"marked {label}")
         else:
-            self.tell(f"nothing records the mark {label}; launch with record:=", good=False)
+            self.notify(f"nothing records the mark {label}; launch with record:=", good=False)
 
-    def tell(self, text: str, good: bool = True) -> None:
+    def notify(self, text: str, good: bool = True) -> None:
         self.notice = Notice(text, good, monotonic())
 
     def _stop(self, name: str, client: Client, request: Any) -> None:
@@ -144,7 +146,7 @@ class Controls:
         def answered(answer: Any) -> None:
             if answer and name in self._unanswered and self._unanswered[name][2] is send:
                 del self._unanswered[name]
-                self.tell(answer.message)
+                self.notify(answer.message)
 
         send = partial(self._call, client, request, answered)
         with self._lock:
@@ -154,15 +156,15 @@ class Controls:
     def _undo_a_stop(self, what: str, client: Client, request: Any) -> None:
         self._collect()
         if self._unanswered:
-            self.tell(f"cannot {what} until the supervisor has confirmed the stop", good=False)
+            self.notify(f"cannot {what} until the supervisor has confirmed the stop", good=False)
         else:
-            self._call(client, request, partial(self._tell_answer, what))
+            self._call(client, request, partial(self._show_answer, what))
 
-    def _tell_answer(self, what: str, answer: Any) -> None:
+    def _show_answer(self, what: str, answer: Any) -> None:
         if answer:
-            self.tell(answer.message, answer.success)
+            self.notify(answer.message, answer.success)
         else:
-            self.tell(f"no node answers the call to {what}", good=False)
+            self.notify(f"no node answers the call to {what}", good=False)
 
     def _call(self, client: Client, request: Any, then: Callable[[Any], None]) -> None:
         with self._lock:
@@ -178,10 +180,10 @@ class Controls:
                 call.client.remove_pending_request(call.future)
                 call.then(call.future.result() if call.future.done() else None)
 
-    def _insist(self) -> None:
+    def _resend_stops(self) -> None:
         with self._lock:
             self._collect()
-            under_way = {call.client for call in self._calls if monotonic() - call.at < _INSIST_S}
+            under_way = {call.client for call in self._calls if monotonic() - call.at < _RESEND_S}
             for _, client, send in list(self._unanswered.values()):
                 if client not in under_way:
                     send()

@@ -99,7 +99,7 @@ class Dialog:
             self._study_command(name, state, now, deliberate)
         elif name in ("l", "b") and deliberate:
             self.selection = self.selection.next_side() if name == "l" else self.selection.next_burst()
-            self._controls.tell(f"the tuning keys act on: {self.selection}")
+            self._controls.notify(f"the tuning keys act on: {self.selection}")
         elif name == "c" and deliberate:
             self._controls.calibrate()
         elif name == "q" and deliberate:
@@ -120,7 +120,9 @@ class Dialog:
         if name != "shift" and change > 0:
             self._raises_left = min(self._raises_left + min(pause_s, 60.0) // _RAISE_PAUSE_S, _QUICK_RAISES)
             if allowed and self._raises_left < 1:
-                self._controls.tell(f"{name} is unchanged: pause for a second between the steps", good=False)
+                self._controls.notify(
+                    f"{name} is unchanged: pause for a second between the steps", good=False
+                )
             allowed = allowed and self._raises_left >= 1
             self._raises_left -= allowed
         if allowed or (name == "scale" and change < 0):

@@ -21,8 +21,10 @@ from exogait_ros._base.pairs import by_name
 ValueT = TypeVar("ValueT")
 
 STALE_S = 0.5
-#: What the plots show, and the time over which a rate is counted.
-HISTORY_S, _RATE_S = 5.0, 2.0
+#: The span of the plots.
+HISTORY_S = 5.0
+#: The time over which a sensor's rate is counted.
+_RATE_S = 2.0
 #: A fault may last for a single sample, and stays in view for this long.
 _PASSED_S = 5.0
 _STATUS_STALE_S = 2.5

@@ -14,7 +14,10 @@ from exogait_ros._console.graph_state import HISTORY_S, GraphState
 from exogait_ros._console.plot import plot
 from exogait_ros._console.selection import BURSTS, Selection
 
-GREY, GOOD, WARNING, BAD = "bright_black", "green", "yellow", "bold red"
+GREY = "bright_black"
+GOOD = "green"
+WARNING = "yellow"
+BAD = "bold red"
 _ALARM = "bold bright_white on red"
 _STATES = {
     "armed": ("ARMED", "black on green"),
@@ -32,8 +35,9 @@ _SIDE_COLOURS = ("cyan", "magenta")
 _LEG_DEFAULTS = {
     name: field.default for name, field in ControllerSettings.model_fields.items() if name.endswith(SIDES)
 }
-_AXIS_WIDTH, _SENSOR_WIDTH = 5, 26
-#: Their news is on the screen in other words.
+_AXIS_WIDTH = 5
+_SENSOR_WIDTH = 26
+#: Other panels show what these report.
 _SHOWN_ELSEWHERE = ("safety_supervisor", "safety_watchdog", "replay", "calibration", "load")
 
 
@@ -185,8 +189,8 @@ def sensors(graph: GraphState, width: int) -> Text:
         rate = "--" if rate_hz is None else f"{min(rate_hz, 9999):.0f}"
         reading = f"{name.removeprefix('foot'):12}{rate:>4} Hz ", GREY if rate_hz is None else ""
         cells.append(Text.assemble(reading, (f"{health[0]:6}", health[1])))
-    abreast = max(width // _SENSOR_WIDTH, 1)
-    rows = [Text("").join(cells[start : start + abreast]) for start in range(0, len(cells), abreast)]
+    per_row = max(width // _SENSOR_WIDTH, 1)
+    rows = [Text("").join(cells[start : start + per_row]) for start in range(0, len(cells), per_row)]
     return Text("\n").join(rows) if rows else Text("no sensor is heard", GREY)
 
 
@@ -196,17 +200,19 @@ def problems(graph: GraphState) -> Text:
     if not command:
         advice = "check that the graph runs, with this namespace and this ROS_DOMAIN_ID"
         return Text(f"no supervisor is heard under {graph.namespace}; {advice}", BAD)
-    told = statuses["safety_supervisor"].values if "safety_supervisor" in statuses else {}
-    lines = [Text(told.get(name) or describe(name), BAD) for name in command.faults]
+    explained = statuses["safety_supervisor"].values if "safety_supervisor" in statuses else {}
+    lines = [Text(explained.get(name) or describe(name), BAD) for name in command.faults]
     lines += [
         Text(f"{name}: {status.message}", BAD if status.level == DiagnosticStatus.ERROR else WARNING)
         for name, status in statuses.items()
         if status.level != DiagnosticStatus.OK and name.rpartition(": ")[2] not in _SHOWN_ELSEWHERE
     ]
-    telling = (Fault.BRAKING_TIMING.text,) * graph.blind
-    lines += [Text(told.get(one) or describe(one), WARNING) for one in command.warnings if one not in telling]
-    if "no torque" in told and command.state == "armed" and not graph.blind:
-        lines.append(Text(f"no torque: {told['no torque']}"))
+    revealing = (Fault.BRAKING_TIMING.text,) * graph.blind
+    lines += [
+        Text(explained.get(one) or describe(one), WARNING) for one in command.warnings if one not in revealing
+    ]
+    if "no torque" in explained and command.state == "armed" and not graph.blind:
+        lines.append(Text(f"no torque: {explained['no torque']}"))
     passed = set(graph.recent_faults()) - {*command.faults, Fault.ESTOP.text}
     lines += [Text(f"passed: {describe(name)}", GREY) for name in sorted(passed)]
     return Text("\n").join(lines) if lines else Text("no fault", GOOD)

@@ -15,7 +15,8 @@ from exogait_ros._console.dialog import OVERRIDES, Dialog, Question
 from exogait_ros._console.graph_state import GraphState
 from exogait_ros._console.terminal import PING, Terminal
 
-_DRAW_S, _PING_S = 0.1, 0.25
+_DRAW_S = 0.1
+_PING_S = 0.25
 #: How long a notice stays.
 _NOTICE_S = 8.0
 _WRAPPED = ("problems", "calibration")

@@ -51,15 +51,15 @@ def describe(arguments: Arguments, console: bool = False) -> Graph:
     study = LaunchedStudy(arguments, stated) if arguments.study else None
     # Whatever else is stated, there is no torque until the study asks for it.
     held = {"scale": 0.0} if study else {}
-    onlookers = _onlookers(arguments, rig, stated, study) + [Process("console")] * console
-    source = _source(arguments, listeners=[*safety, *chain, *onlookers])
+    observers = _observers(arguments, rig, stated, study) + [Process("console")] * console
+    source = _source(arguments, listeners=[*safety, *chain, *observers])
     share = {"all": [*safety, *source, *chain], "robot": [*safety, *source], "coprocessor": chain}
     # The two computers of a split graph have a launch each.
     paired = (*_SAFETY, *(CONTROLLERS if arguments.part == "all" else ()))
     launch_id = f"launch-{os.urandom(6).hex()}"
     lowest = _lowest_priority(arguments, rig)
     processes = []
-    for process in (*share[arguments.part], *onlookers):
+    for process in (*share[arguments.part], *observers):
         more = _given(arguments, "use_sim_time")
         if process.node_name in paired:
             more["launch_id"] = launch_id
@@ -68,7 +68,7 @@ def describe(arguments: Arguments, console: bool = False) -> Graph:
         if process.node_name == _SAFETY[0] and study:
             more["study_mode"] = "blind" if study.plan.study.blind else "open"
         placed = replace(process, parameters={**process.parameters, **more}, namespace=arguments.namespace)
-        if process not in onlookers and process.node_name not in _OFF_THE_PATH:
+        if process not in observers and process.node_name not in _OFF_THE_PATH:
             lead = priority.GUARDS_LEAD * (process.node_name in (*_SAFETY, "motor_driver"))
             placed = replace(placed, priority=priority.above(lowest, lead))
         placed = settings.applied_to(placed)
@@ -227,25 +227,25 @@ def _chain(arguments: Arguments, rig: Rig | None, sensors: Sensors) -> list[Proc
     return chain
 
 
-def _onlookers(
+def _observers(
     arguments: Arguments, rig: Rig | None, stated: Stated, study: LaunchedStudy | None
 ) -> list[Process]:
     """The nodes that no sample waits for."""
-    onlookers = [study.process] if study and arguments.part != "coprocessor" else []
+    observers = [study.process] if study and arguments.part != "coprocessor" else []
     if arguments.lsl != "off":
         require_pylsl()
     if arguments.lsl != "off" or arguments.trigger:
         blind = {"blind": True} if study and study.plan.study.blind else {}
-        onlookers.append(Process("sync", {**_given(arguments, "lsl", "trigger"), **blind}))
+        observers.append(Process("sync", {**_given(arguments, "lsl", "trigger"), **blind}))
     if arguments.record:
         if Path(arguments.record).exists():
             raise ExogaitError(f"record:={arguments.record} exists already; name a new folder")
         parameters = {"bag": arguments.record, "provenance": provenance_of(arguments, rig, stated, study)}
         if study and (optimise := study.plan.study.optimise) and optimise.cost.topic:
             parameters["also"] = optimise.cost.topic
-        onlookers.append(Process("recorder", parameters))
+        observers.append(Process("recorder", parameters))
     if arguments.viz:
-        onlookers.append(Process("markers", _given(arguments, "calibration")))
+        observers.append(Process("markers", _given(arguments, "calibration")))
     if arguments.monitor:
-        onlookers.append(Process("monitor"))
-    return onlookers
+        observers.append(Process("monitor"))
+    return observers

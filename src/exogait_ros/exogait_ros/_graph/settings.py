@@ -68,7 +68,7 @@ class Settings:
         self._entries = read_entries(Path(arguments.params_file)) if arguments.params_file else []
         self._used: set[int] = set()
         self._overridden: dict[str, None] = {}
-        self._refuse_strays()
+        self._refuse_unmatched()
         self.arguments = self._with_the_files(arguments)
 
     def applied_to(self, process: Process) -> Process:
@@ -82,9 +82,8 @@ class Settings:
             if stated == "" or _same(name, stated, value):
                 values[name] = value
             elif name in self._launched:
-                self._overridden[f"{name}:={_shown(stated)} overrides {_shown(value)} in {entry.place}"] = (
-                    None
-                )
+                note = f"{name}:={_shown(stated)} overrides {_shown(value)} in {entry.place}"
+                self._overridden[note] = None
             elif name == "armed":
                 raise ExogaitError(
                     f"{entry.place}: a file cannot arm; launch with armed:=true or armed:=false"
@@ -151,7 +150,7 @@ class Settings:
     def _reached_by(self, entry: Entry) -> Iterator[str]:
         return (name for name in _NODES if entry.reaches(f"{self._namespace}/{name}"))
 
-    def _refuse_strays(self) -> None:
+    def _refuse_unmatched(self) -> None:
         """What reaches no parameter, unless it is plainly meant for other nodes."""
         foreign = [entry for entry in self._entries if not any(self._reached_by(entry))]
         for entry in foreign:

@@ -27,7 +27,7 @@ class ConsoleHeartbeat:
         #: Says why the robot is disarmed, until it is armed again.
         self.warnings: tuple[str, ...] = ()
         self._alive_until: dict[str, float] = {}
-        node.listen(CONSOLES, self._hear, fresh=False, required=False)
+        node.listen(CONSOLES, self._on_heartbeat, fresh=False, required=False)
 
     def armed_by(self, console: str) -> None:
         """A call of the public service, which names no console, does not free the robot of one."""
@@ -41,6 +41,6 @@ class ConsoleHeartbeat:
         self.holder, self.warnings = "", (Fault.CONSOLE_LOST.text,)
         return True
 
-    def _hear(self, _: int, console: NodeState) -> None:
+    def _on_heartbeat(self, _: int, console: NodeState) -> None:
         """A console that names a fault is leaving."""
         self._alive_until[console.instance] = -inf if console.faults else monotonic() + self._timeout_s

@@ -35,14 +35,14 @@ class Deadman:
         if topic:
             self._topic = node.resolve_topic_name(topic)
             node.listen(
-                plain_topic(topic, Joy, _Buttons), self._hear, fresh=False, required=False, watched=True
+                plain_topic(topic, Joy, _Buttons), self._on_joy, fresh=False, required=False, watched=True
             )
 
-    def objection(self, now: float) -> str:
+    def fault_reason(self, now: float) -> str:
         """Empty while the button is held."""
         return self._reason if now < self._fresh_until else f"no fresh message has come on {self._topic}"
 
-    def _hear(self, stamp_ns: int, joy: _Buttons) -> None:
+    def _on_joy(self, stamp_ns: int, joy: _Buttons) -> None:
         button, timeout_s = self._settings.deadman_button, self._settings.deadman_timeout_s
         age_s = (self._clock.now().nanoseconds - stamp_ns) / NS if stamp_ns else 0.0
         if button >= len(joy.buttons):
@@ -51,7 +51,7 @@ class Deadman:
             self._reason = f"button {button} of {self._topic} is not held"
         elif age_s > timeout_s:
             self._reason, age_s = f"the stamps on {self._topic} are old; is its clock in step with ours?", 0.0
-        elif stamp_ns and stamp_ns == self._stamp_ns:  # the same message again is no news
+        elif stamp_ns and stamp_ns == self._stamp_ns:  # the same message again does not count
             return
         else:
             self._reason = ""

@@ -37,32 +37,32 @@ class StudyLink:
         settings = node.settings(StudyLinkSettings)
         self._timeout_s = settings.study_timeout_s
         #: For how much longer the study may be silent, and when that was last worked out.
-        self._patience_s, self._checked_at = inf if settings.study_mode == "none" else _START_S, monotonic()
+        self._time_left_s, self._checked_at = inf if settings.study_mode == "none" else _START_S, monotonic()
         #: Says why the robot is disarmed, until it is armed again.
         self.warnings: tuple[str, ...] = ()
         self._send = node.sender(topics.READINESS)
         self._sent: tuple[int, Readiness | None] = 0, None
 
-    def hear(self) -> None:
-        self._patience_s, self._checked_at = self._timeout_s, monotonic()
+    def note_heartbeat(self) -> None:
+        self._time_left_s, self._checked_at = self._timeout_s, monotonic()
 
     def heartbeat_timed_out(self) -> bool:
         """True once, when the study is lost."""
-        before_s, before, self._checked_at = self._patience_s, self._checked_at, monotonic()
-        self._patience_s -= min(self._checked_at - before, _LONGEST_STEP_S)
-        if not self._patience_s <= 0.0 < before_s:
+        before_s, before, self._checked_at = self._time_left_s, self._checked_at, monotonic()
+        self._time_left_s -= min(self._checked_at - before, _LONGEST_STEP_S)
+        if not self._time_left_s <= 0.0 < before_s:
             return False
         self.warnings = (Fault.STUDY_LOST.text,)
         return True
 
     def allow_arming(self) -> None:
         """The last condition's torque would go on with nothing to end it."""
-        if self._patience_s <= 0.0:
+        if self._time_left_s <= 0.0:
             raise ExogaitError("the study's node is silent; launch again, and the study goes on")
         self.warnings = ()
 
-    def tell(self, stamp_ns: int, desired: DesiredTorque, command: Command) -> None:
-        if self._patience_s < inf and stamp_ns:
+    def send_readiness(self, stamp_ns: int, desired: DesiredTorque, command: Command) -> None:
+        if self._time_left_s < inf and stamp_ns:
             now, (sent_ns, sent) = readiness(command, desired), self._sent
             if now != sent or not 0 <= stamp_ns - sent_ns < _PERIOD_NS:
                 self._sent = stamp_ns, now

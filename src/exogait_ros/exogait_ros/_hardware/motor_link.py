@@ -45,7 +45,7 @@ class DriverLink:
         self._in_use = node.settings(MotorSettings).motors
         self._state, self._stamp_ns, self._heard_at = MotorsState(), 0, -inf
         #: Faults that no sample has met yet, however short they were, and those latched until arming.
-        self._news: dict[str, None] = {}
+        self._unreported: dict[str, None] = {}
         self._latched: dict[str, None] = {}
         if self._in_use and not on_hardware:
             raise ExogaitError(
@@ -53,7 +53,7 @@ class DriverLink:
             )
         if self._in_use:
             self._send = node.sender(MOTOR_COMMANDS)
-            node.listen(MOTORS, self._hear, fresh=False, required=False)
+            node.listen(MOTORS, self._on_state, fresh=False, required=False)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -65,8 +65,8 @@ class DriverLink:
             return ()
         if self._heard_at < silent_since:
             return (Fault.NO_MOTOR_DRIVER.text, *self._latched)
-        news, self._news = self._news, {}
-        return tuple(news | dict.fromkeys(self._state.faults) | self._latched)
+        unreported, self._unreported = self._unreported, {}
+        return tuple(unreported | dict.fromkeys(self._state.faults) | self._latched)
 
     def send(self, command: Command) -> None:
         if self._in_use:
@@ -75,9 +75,9 @@ class DriverLink:
     def rearm(self) -> None:
         self._latched = {}
 
-    def _hear(self, stamp_ns: int, state: MotorsState) -> None:
+    def _on_state(self, stamp_ns: int, state: MotorsState) -> None:
         self._state, self._stamp_ns, self._heard_at = state, stamp_ns, monotonic()
-        self._news |= dict.fromkeys(state.faults)
+        self._unreported |= dict.fromkeys(state.faults)
         for fault in state.faults:
             if fault.startswith(Fault.MOTOR_TORQUE.text):  # at zero torque nothing could show that it is over
                 self._latched[fault] = None

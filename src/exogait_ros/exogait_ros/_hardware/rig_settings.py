@@ -7,7 +7,7 @@ from pydantic import Field
 from exogait._core import Config, parse
 
 #: A check has nobody in the robot or no torque at stake, so a busy computer need not count as a silent drive.
-CHECK_PATIENCE_S = 0.25
+CHECK_TIMEOUT_S = 0.25
 
 
 class RigSettings(Config):

@@ -11,7 +11,9 @@ from exogait_ros._base.topics import IMU, JOINT_STATES
 Joints = dict[str, Sequence[float]]
 
 
-def hear_imu(node: Node, placement: str, imu: Imu, deliver: Callable[[int, Sequence[float]], None]) -> None:
+def subscribe_imu(
+    node: Node, placement: str, imu: Imu, deliver: Callable[[int, Sequence[float]], None]
+) -> None:
     scales = (imu.acc_scale,) * 3 + (imu.gyro_scale,) * 3
 
     def convert(stamp_ns: int, values: Sequence[float]) -> None:
@@ -23,7 +25,7 @@ def hear_imu(node: Node, placement: str, imu: Imu, deliver: Callable[[int, Seque
     )
 
 
-def hear_encoders(
+def subscribe_encoders(
     node: Node, encoders: Mapping[Joint, Encoder], deliver: Callable[[int, Joints], None]
 ) -> None:
     def convert(topic: str | None, stamp_ns: int, theirs: Joints) -> None:

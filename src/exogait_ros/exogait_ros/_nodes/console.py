@@ -15,7 +15,7 @@ from exogait_ros._console.dialog import Dialog
 from exogait_ros._console.graph_state import GraphState
 
 #: How long the screen may take to close. It never does on a terminal that takes no more output.
-_LEAVING_S = 5.0
+_EXIT_TIMEOUT_S = 5.0
 #: Messages are taken in batches this far apart, which takes less of the robot's computer than one by one.
 _BATCH_S = 0.02
 
@@ -27,7 +27,7 @@ class Console(Node):
         super().__init__("console")
         self._graph = GraphState(self)
         self._controls = Controls(self, self._graph)
-        self._send_beat = self.sender(CONSOLES)
+        self._send_state = self.sender(CONSOLES)
         self._failure: Exception | None = None
         self._screen_closed = Event()
 
@@ -42,7 +42,7 @@ class Console(Node):
         dialog = Dialog(self._controls, lambda: self._graph.stamp_ns)
         self._terminal = Terminal(dialog)
         self._screen = Screen(self._graph, self._controls, dialog, self._terminal, self.instance)
-        self.every(ANNOUNCE_S, self._beat)
+        self.every(ANNOUNCE_S, self._send_heartbeat)
         self.every(0.0, lambda: sleep(_BATCH_S))
         sys.setswitchinterval(0.0005)  # or the drawing holds up the thread that reads the space bar
         thread = Thread(target=self._serve)
@@ -61,11 +61,11 @@ class Console(Node):
     def is_ready(self) -> bool:
         return self._terminal.is_attended
 
-    def _beat(self) -> None:
+    def _send_heartbeat(self) -> None:
         if not os.isatty(0):  # it has hung up, and no signal has come
             self.loop.stop()
         elif self._terminal.is_attended:
-            self._send_beat(0, NodeState("console", self.instance))
+            self._send_state(0, NodeState("console", self.instance))
 
     def _serve(self) -> None:
         try:
@@ -73,9 +73,9 @@ class Console(Node):
         except Exception as error:
             self._failure = error
         self._screen.ending, began = True, monotonic()
-        self._send_beat(0, NodeState("console", self.instance, faults=(Fault.CONSOLE_LOST.text,)))
+        self._send_state(0, NodeState("console", self.instance, faults=(Fault.CONSOLE_LOST.text,)))
         sleep(ANNOUNCE_S)  # for that, and a last e-stop, to get out
-        if not self._screen_closed.wait(began + _LEAVING_S - monotonic()):
+        if not self._screen_closed.wait(began + _EXIT_TIMEOUT_S - monotonic()):
             os._exit(1)
 
 

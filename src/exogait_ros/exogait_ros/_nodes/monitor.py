@@ -13,7 +13,8 @@ from exogait_ros._base.node import Node
 from exogait_ros._base.process import run
 
 _BAR_CELLS = 18
-_ERASE_BELOW, _LINE_UP = "\r\x1b[J", "\x1b[A"
+_ERASE_BELOW = "\r\x1b[J"
+_LINE_UP = "\x1b[A"
 _STATE_STYLES = {"armed": "green", "disarmed": "dim", "fault": "yellow", "estop": "bold red"}
 
 

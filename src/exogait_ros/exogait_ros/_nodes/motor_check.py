@@ -14,8 +14,8 @@ from exogait._edges import Motors, imu_driver, reading
 from exogait._lab import Bench, Guide, driven_imus, rig_for_check
 from exogait_ros._base.node import Node
 from exogait_ros._base.process import run
-from exogait_ros._hardware.rig_settings import CHECK_PATIENCE_S, RigSettings
-from exogait_ros._hardware.rig_topics import hear_imu
+from exogait_ros._hardware.rig_settings import CHECK_TIMEOUT_S, RigSettings
+from exogait_ros._hardware.rig_topics import subscribe_imu
 
 
 class Settings(RigSettings):
@@ -36,7 +36,7 @@ class MotorCheck(Node):
         self._gyros: dict[str, Sequence[float]] = {}
         self._running = ExitStack()
         self._listen_to_imus(rig)
-        self._motors = Motors(rig_for_check(rig), CHECK_PATIENCE_S)
+        self._motors = Motors(rig_for_check(rig), CHECK_TIMEOUT_S)
         self._guide = Guide(rig, Bench(self._motors, self._gyros, settings.bench_torque_nm), _say, _ask)
         self._failure: Exception | None = None
         self._thread = Thread(target=self._run_guide, daemon=True)
@@ -50,7 +50,7 @@ class MotorCheck(Node):
         wanted = set(driven_imus(rig))
         for placement, imu in rig.imus.items():
             if placement in wanted and imu.driver is None:
-                hear_imu(self, placement, imu, partial(self._keep, placement))
+                subscribe_imu(self, placement, imu, partial(self._keep, placement))
         for imus in rig.imu_devices():
             if wanted & imus.keys():
                 self._running.enter_context(

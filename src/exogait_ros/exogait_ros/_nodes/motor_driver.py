@@ -9,7 +9,7 @@ from std_srvs.srv import Trigger
 from exogait._chain import WatchdogSettings
 from exogait._core import ExogaitError, Fault, Rig, describe
 from exogait._edges import Motors
-from exogait_ros._base.effort import BEAT_S, ignore_terminal_keys
+from exogait_ros._base.effort import HEARTBEAT_S, ignore_terminal_keys
 from exogait_ros._base.member import Member
 from exogait_ros._base.node import Node
 from exogait_ros._base.process import run
@@ -35,10 +35,10 @@ class MotorDriver(Node):
         self._send_joints, self._send_state = self.sender(JOINT_STATES), self.sender(MOTORS)
         #: The time and the stamp of each recent state.
         self._sent: deque[tuple[float, int]] = deque(maxlen=64)
-        self._told: dict[str, str] = {}
+        self._reported: dict[str, str] = {}
         self._asked = MotorCommand(0.0, 0.0)
-        self._member = Member(self, settings=self._lasting_settings)
-        self.listen(MOTOR_COMMANDS, self._hear, fresh=False)
+        self._member = Member(self, settings=self._fixed_settings)
+        self.listen(MOTOR_COMMANDS, self._on_command, fresh=False)
         self.create_service(Trigger, "zero_motors", self._serve_zero)
         self.every(self._motors.period_s, self._cycle)
 
@@ -48,7 +48,7 @@ class MotorDriver(Node):
     def diagnose(self) -> list[DiagnosticStatus]:
         statuses, ignored = [], {kind: str(count) for kind, count in self._motors.ignored().items()}
         for side, joint in self._motors.joints.items():
-            own = of_side(self._told, side)
+            own = of_side(self._reported, side)
             level = DiagnosticStatus.WARN if own else DiagnosticStatus.OK
             if own.keys() & self._motors.faults.keys():
                 level = DiagnosticStatus.ERROR
@@ -56,7 +56,7 @@ class MotorDriver(Node):
             statuses.append(self.status(level, " ".join(own) or "ok", values | own | ignored, side))
         return statuses
 
-    def _lasting_settings(self) -> dict[str, object]:
+    def _fixed_settings(self) -> dict[str, object]:
         """How a command becomes torque. A port may have another name after a restart."""
         return {
             f"motors.{side}.{name}": value
@@ -69,8 +69,8 @@ class MotorDriver(Node):
             if name != "can"
         }
 
-    def _hear(self, stamp_ns: int, command: MotorCommand) -> None:
-        oldest = monotonic() - self._timeout_s - 2 * BEAT_S
+    def _on_command(self, stamp_ns: int, command: MotorCommand) -> None:
+        oldest = monotonic() - self._timeout_s - 2 * HEARTBEAT_S
         if any(stamp_ns == sent_ns and at > oldest for at, sent_ns in reversed(self._sent)):
             self._asked = command
             self._motors.command({"left": command.left, "right": command.right})
@@ -79,15 +79,15 @@ class MotorDriver(Node):
         readings = self._motors.cycle()
         now = monotonic()
         stamp_ns = self._system_time.stamp_ns(now)
-        standing = self._motors.faults | self._motors.warnings
-        changed = standing.keys() != self._told.keys()
-        if changed or not self._sent or now - self._sent[-1][0] > BEAT_S - self._motors.period_s / 2:
+        active = self._motors.faults | self._motors.warnings
+        changed = active.keys() != self._reported.keys()
+        if changed or not self._sent or now - self._sent[-1][0] > HEARTBEAT_S - self._motors.period_s / 2:
             self._sent.append((now, stamp_ns))
             self._send_state(stamp_ns, self._state())
         if joints := {name: readings[side][:2] for side, name in self._joints.items() if side in readings}:
             self._send_joints(stamp_ns, dict(joints))
-        if standing != self._told:
-            self._tell(standing)
+        if active != self._reported:
+            self._report(active)
 
     def _state(self) -> MotorsState:
         motors = self._motors
@@ -97,11 +97,11 @@ class MotorDriver(Node):
                 numbers[f"torque_{side}"], numbers[f"temperature_{side}"] = joint.reading[2:]
         return MotorsState(**numbers, faults=tuple(motors.faults), warnings=tuple(motors.warnings))
 
-    def _tell(self, standing: dict[str, str]) -> None:
-        before, self._told = self._told, standing
-        for name, particulars in standing.items():
-            if before.get(name) != particulars and not name.startswith(Fault.MOTOR_STARTING.text):
-                self.get_logger().warning(f"{describe(name)} ({particulars})")
+    def _report(self, active: dict[str, str]) -> None:
+        before, self._reported = self._reported, active
+        for name, details in active.items():
+            if before.get(name) != details and not name.startswith(Fault.MOTOR_STARTING.text):
+                self.get_logger().warning(f"{describe(name)} ({details})")
         if not self._motors.faults and before.keys() - self._motors.warnings.keys():
             self.get_logger().info("the motors are ready")
         self.publish_diagnostics()

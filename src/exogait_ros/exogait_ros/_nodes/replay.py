@@ -13,7 +13,7 @@ from typing import Any, Literal
 from diagnostic_msgs.msg import DiagnosticStatus
 from pydantic import Field
 
-from exogait._core import JOINTS, PLACEMENTS, SIDES, SLOTS, Config, ExogaitError, Rig, channel_names
+from exogait._core import JOINTS, PLACEMENTS, SIDES, SLOTS, Config, ExogaitError, Rig, channel_names, clamp
 from exogait_ros._base import topics
 from exogait_ros._base.member import REPLAY_END, NodeState
 from exogait_ros._base.node import Node
@@ -71,12 +71,12 @@ class Replay(Node):
         #: The stamp of each row that awaits its desired torque, and when it was sent.
         self._ahead: deque[tuple[int, float]] = deque()
         if settings.rows_ahead:
-            self.listen(topics.DESIRED, self._hear_answer, fresh=False)
+            self.listen(topics.DESIRED, self._on_answer, fresh=False)
         kind = "replayed from a recording" if settings.recording else "simulated"
         self._not_live = f"the input is {kind}, and comes from no sensor"
         self.get_logger().warning(self._not_live)
-        self._alarm = self.every(0.05, self._wait_for_listeners)
-        self._patience = self.every(10.0, self._say_who_is_missing)
+        self._timer = self.every(0.05, self._wait_for_listeners)
+        self._reminder = self.every(10.0, self._say_who_is_missing)
 
     def diagnose(self) -> list[DiagnosticStatus]:
         values = {"paused": self._controls.paused, "rate": self._controls.rate}
@@ -122,14 +122,14 @@ class Replay(Node):
     def _wait_for_listeners(self) -> None:
         if not self._missing():
             self.get_logger().info(f"playing {self._settings.recording or 'the simulated walker'}")
-            self._patience.due = inf
+            self._reminder.due = inf
             self._after(_SETTLE_S, self._play)
 
     def _after(self, delay_s: float, callback: Callable[[], None]) -> None:
-        self._alarm.callback = callback
-        self._due = self._alarm.due = monotonic() + delay_s
+        self._timer.callback = callback
+        self._due = self._timer.due = monotonic() + delay_s
 
-    def _hear_answer(self, stamp_ns: int, _: object) -> None:
+    def _on_answer(self, stamp_ns: int, _: object) -> None:
         while self._ahead and self._ahead[0][0] <= stamp_ns:
             self._ahead.popleft()
 
@@ -141,9 +141,8 @@ class Replay(Node):
                 return self._after(0.002, self._play)
             self._ahead.popleft()
         row = self._row
-        if (
-            self._zero_ns is None
-        ):  # a pass begins: never before the last one's stamps, which may have run ahead
+        # A pass begins no earlier than the last one's stamps, which may have run ahead.
+        if self._zero_ns is None:
             self._zero_ns = max(time_ns(), self._stamp_ns + int(_BREAK_S * 1e9)) - round(row.time * 1e9)
         self._stamp_ns = self._zero_ns + round(row.time * 1e9)
         if self._settings.rows_ahead:
@@ -155,8 +154,8 @@ class Replay(Node):
         following = next(self._rows, None)
         if following:
             self._row = following
-            wait_s = min(max(following.time - row.time, 0.0), _BREAK_S) / self._controls.rate
-            self._due = self._alarm.due = max(self._due, monotonic() - _CATCH_UP_S) + wait_s
+            wait_s = clamp(following.time - row.time, 0.0, _BREAK_S) / self._controls.rate
+            self._due = self._timer.due = max(self._due, monotonic() - _CATCH_UP_S) + wait_s
         elif self._controls.loop:
             self._row, self._zero_ns = self._rewind(), None
             self._after(_BREAK_S, self._play)

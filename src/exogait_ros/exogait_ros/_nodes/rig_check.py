@@ -16,8 +16,8 @@ from exogait_ros._base.node import NAMESPACE, Node
 from exogait_ros._base.process import run
 from exogait_ros._base.topics import FOOTSWITCH, IMU, JOINT_STATES, NS
 from exogait_ros._hardware.device_node import SystemTime
-from exogait_ros._hardware.rig_settings import CHECK_PATIENCE_S, RigSettings, of_side
-from exogait_ros._hardware.rig_topics import Joints, hear_encoders, hear_imu
+from exogait_ros._hardware.rig_settings import CHECK_TIMEOUT_S, RigSettings, of_side
+from exogait_ros._hardware.rig_topics import Joints, subscribe_encoders, subscribe_imu
 
 
 class Settings(RigSettings):
@@ -48,7 +48,7 @@ class RigCheck(Node):
 
     def _read_motors(self, rig: Rig) -> Motors:
         """They are enabled, since some report only then, and are given no torque."""
-        motors, joints = Motors(rig, CHECK_PATIENCE_S), rig.motor_joints()
+        motors, joints = Motors(rig, CHECK_TIMEOUT_S), rig.motor_joints()
 
         def cycle() -> None:
             for side, state in motors.cycle().items():
@@ -76,10 +76,10 @@ class RigCheck(Node):
         for placement, imu in rig.imus.items():
             if imu.driver is None:
                 self._sources[placement] = imu.topic or f"{NAMESPACE}/{IMU[placement].name}"
-                hear_imu(self, placement, imu, partial(self._keep, placement))
+                subscribe_imu(self, placement, imu, partial(self._keep, placement))
         for joint, encoder in rig.encoders.items():
             self._sources[joint] = encoder.topic or f"{NAMESPACE}/{JOINT_STATES.name}"
-        hear_encoders(self, rig.encoders, self._keep_joints)
+        subscribe_encoders(self, rig.encoders, self._keep_joints)
         for side, switch in rig.footswitches.items():
             if switch.driver is None:
                 self._sources[f"footswitch_{side}"] = f"{NAMESPACE}/{FOOTSWITCH[side].name}"

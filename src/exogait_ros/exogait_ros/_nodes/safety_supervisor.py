@@ -18,9 +18,9 @@ from exogait_ros._base import topics
 from exogait_ros._base.applied import AppliedSettings
 from exogait_ros._base.discovery import security_warning
 from exogait_ros._base.effort import (
-    BEAT_S,
     EARLY_S,
     GRACE_S,
+    HEARTBEAT_S,
     Actuators,
     EffortSettings,
     EffortSides,
@@ -42,14 +42,14 @@ from exogait_ros._base.pairs import as_pairs, by_name
 from exogait_ros._base.process import run
 from exogait_ros._guards.console_heartbeat import ConsoleHeartbeat, ConsoleSettings
 from exogait_ros._guards.deadman import Deadman, DeadmanSettings
+from exogait_ros._guards.foreign_commands import ForeignCommands
 from exogait_ros._guards.input_context import InputContext
-from exogait_ros._guards.roster import Roster
-from exogait_ros._guards.strays import Strays
+from exogait_ros._guards.node_registry import NodeRegistry
 from exogait_ros._guards.study_link import StudyLink, StudyLinkSettings
 from exogait_ros._hardware.motor_link import DriverLink, MotorSettings
 
 #: The parameters that may differ after a restart.
-_FREE = ("armed", "expected", "launch_id", "max_lag_s")
+_MAY_DIFFER = ("armed", "expected", "launch_id", "max_lag_s")
 #: After this long with neither torque nor a fault, it says why. A profile may rest for part of a stride.
 _IDLE_S = 3.0
 _DISARMED = "it is disarmed; arm it from the console, or call the service `arm`"
@@ -87,37 +87,41 @@ class SafetySupervisor(Node):
         if start.source == "topics" and self.get_parameter("use_sim_time").value:
             self.every(0.2, self._look_for_a_clock)
         self._input_context = InputContext(self)
-        self._deadman, self._strays, self._console = Deadman(self), Strays(), ConsoleHeartbeat(self)
+        self._deadman, self._foreign_commands, self._console = (
+            Deadman(self),
+            ForeignCommands(),
+            ConsoleHeartbeat(self),
+        )
         self._study = StudyLink(self)
         self._send_settings = self.sender(topics.SETTINGS)
         self._settings_sent: tuple[tuple[str, ...], float] = (), -inf
         self._input, self._output = map(self.resolve_topic_name, (topics.DESIRED.name, "effort_commands"))
         own = NodeState("supervisor", self.instance, launch, self._output)
-        self._roster = Roster(own, start.expected.split(), alone=start.source == "hardware")
+        self._registry = NodeRegistry(own, start.expected.split(), alone=start.source == "hardware")
         self._joint, self._idle, self._busy_at = "", "it is disarmed, or has had no input", inf
         self._command = self._supervisor.interrupt()
         self._logged_faults: set[str] = {Fault.STARTING.text}
         self._logged_warnings: set[str] = set()
         self._input_deadline = self._watchdog_deadline = self._unguarded_at = -inf
-        self._starting_until, self._watchdog, self._objection = inf, "", ""
-        self._deadline = self.every(BEAT_S, self._check_deadlines)
-        self._pulse = self.every(2 * BEAT_S, self._beat)
+        self._starting_until, self._watchdog, self._deadman_reason = inf, "", ""
+        self._deadline = self.every(HEARTBEAT_S, self._check_deadlines)
+        self._pulse = self.every(2 * HEARTBEAT_S, self._send_heartbeat)
         self.every(ANNOUNCE_S, self._share_record, punctual=False)
         self.every(ANNOUNCE_S, self._check_heartbeats, punctual=False)
-        self.listen(MEMBERS, self._hear_member, fresh=False)
-        self.listen(RECORD, self._hear_member, fresh=False, required=False)
+        self.listen(MEMBERS, self._on_member, fresh=False)
+        self.listen(RECORD, self._on_member, fresh=False, required=False)
         self.listen(topics.DESIRED, self._step)
         #: The stamps of the latest sample, and of the last one that the replay will send.
         self._stamp_ns, self._final_stamp_ns = 0, -1
         if self._liveness.replayed:
-            self.listen(REPLAY_END, self._hear_end, fresh=False, required=False, urgency="later")
-        self.listen_raw(Float64MultiArray, "effort_commands", self._hear_effort, urgency="later")
+            self.listen(REPLAY_END, self._on_end, fresh=False, required=False, urgency="later")
+        self.listen_raw(Float64MultiArray, "effort_commands", self._on_effort, urgency="later")
         self.create_service(SetBool, "arm", self._serve_arm)
         self.create_service(ConsoleArm, CONSOLE_ARM, self._serve_console)
         self.create_service(SetBool, "estop", self._serve_estop)
         self.after_tuning.append(self._note_settings)
         self._note_settings()
-        self.get_logger().info(f"settings: {' '.join(self._roster.own.settings)}")
+        self.get_logger().info(f"settings: {' '.join(self._registry.own.settings)}")
         self.get_logger().info(f"{'armed' if armed else 'disarmed'}; waiting for input")
         if warning := security_warning(get_rmw_implementation_identifier()):
             self.get_logger().warning(warning)
@@ -145,15 +149,15 @@ class SafetySupervisor(Node):
         self._applied.change(dict(settings))
 
     def _note_settings(self) -> None:
-        held = {name: value for name, value in self.values.items() if name not in _FREE}
+        held = {name: value for name, value in self.values.items() if name not in _MAY_DIFFER}
         held |= {"effort_commands": self._output} | ({"joint": self._joint} if self._joint else {})
-        self._roster.update(self._roster.own._replace(settings=as_pairs(held), tuned=tuple(self.tuned)))
+        self._registry.update(self._registry.own._replace(settings=as_pairs(held), tuned=tuple(self.tuned)))
         self._share_record()
 
     def _share_record(self) -> None:
-        self._roster.forget_the_silent(monotonic())
-        self._send_record(0, self._roster.own._replace(guarding=self._console.holder))
-        in_force, (sent, sent_at) = self._roster.own.in_force, self._settings_sent
+        self._registry.drop_timed_out(monotonic())
+        self._send_record(0, self._registry.own._replace(guarding=self._console.holder))
+        in_force, (sent, sent_at) = self._registry.own.in_force, self._settings_sent
         if in_force != sent or monotonic() - sent_at > 1.0:
             self._settings_sent, values = (in_force, monotonic()), by_name(in_force)
             now_ns = self.get_clock().now().nanoseconds
@@ -172,8 +176,8 @@ class SafetySupervisor(Node):
         if desired.joint != self._joint:
             self._joint = desired.joint
             self._note_settings()
-        faults, timeout_s = self._standing_faults(now), self._supervisor.settings.input_timeout_s
-        if -inf < self._input_deadline < now:  # this process was held up, so no alarm could ring
+        faults, timeout_s = self._graph_faults(now), self._supervisor.settings.input_timeout_s
+        if -inf < self._input_deadline < now:  # this process was held up, so no timer could run
             faults += (Fault.STALE_INPUT.text,)
         if self._watchdog_deadline < now:
             faults += (Fault.NO_WATCHDOG.text,)
@@ -181,15 +185,15 @@ class SafetySupervisor(Node):
             self._starting_until = min(self._starting_until, now + 3 * ANNOUNCE_S)
             faults += (Fault.STARTING.text,)
         context = self._input_context.completed(stamp_ns, context, now - timeout_s)
-        context = context.adding(faults, self._roster.warnings + self._motors.warnings + self.warnings)
+        context = context.adding(faults, self._registry.warnings + self._motors.warnings + self.warnings)
         context = self._liveness.step(context, now, time())
-        if context.time != self._command.time:  # the same sample again is no news
+        if context.time != self._command.time:  # the same sample again does not count as input
             self._input_deadline = self._deadline.due = now + timeout_s
         if now < self._watchdog_deadline < self._deadline.due:
             self._deadline.due = self._watchdog_deadline
         self._send(self._supervisor.step(context, desired), stamp_ns)
         self._applied.note_sample(stamp_ns)
-        self._study.tell(stamp_ns, desired, self._command)
+        self._study.send_readiness(stamp_ns, desired, self._command)
         self._note_idleness(now)
 
     def _note_idleness(self, now: float) -> None:
@@ -201,25 +205,25 @@ class SafetySupervisor(Node):
                 self._logged_warnings.add(self._idle)
                 self.get_logger().info(f"no torque: {self._idle}")
 
-    def _standing_faults(self, now: float) -> tuple[str, ...]:
+    def _graph_faults(self, now: float) -> tuple[str, ...]:
         """Those that no sample reports."""
-        faults = self._roster.faults + self.inputs.faults
+        faults = self._registry.faults + self.inputs.faults
         faults += self._motors.faults(now - self._supervisor.settings.input_timeout_s - GRACE_S)
-        if now < self._strays.until:
+        if now < self._foreign_commands.fault_until:
             faults += (Fault.SECOND_PUBLISHER.of(self._output),)
-        if self._deadman.objection(now):
+        if self._deadman.fault_reason(now):
             faults += (Fault.DEADMAN.text,)
         return faults
 
-    def _hear_member(self, _: int, member: NodeState) -> None:
+    def _on_member(self, _: int, member: NodeState) -> None:
         now = monotonic()
         if member.role == "controller":
             if member.output != self._input:  # it is only compared
                 return
             self._starting_until = -inf
         elif member.role == "study":
-            self._study.hear()
-        inherits, estop = self._roster.hear(member, now)
+            self._study.note_heartbeat()
+        inherits, estop = self._registry.receive(member, now)
         if inherits:
             self.get_logger().warning("another supervisor ran before this one, which therefore is disarmed")
         if inherits or estop:
@@ -232,12 +236,14 @@ class SafetySupervisor(Node):
         elif member.instance == self._watchdog:
             self._watchdog_deadline = -inf
 
-    def _hear_end(self, stamp_ns: int, _: NodeState) -> None:
+    def _on_end(self, stamp_ns: int, _: NodeState) -> None:
         self._final_stamp_ns = stamp_ns
 
-    def _hear_effort(self, data: bytes) -> None:
+    def _on_effort(self, data: bytes) -> None:
         now = monotonic()
-        self._strays.hear(data, now, now if self._watchdog_deadline < now else self._unguarded_at)
+        self._foreign_commands.receive(
+            data, now, now if self._watchdog_deadline < now else self._unguarded_at
+        )
 
     def _check_deadlines(self) -> None:
         now = monotonic()
@@ -251,7 +257,7 @@ class SafetySupervisor(Node):
         elif self._stamp_ns == self._final_stamp_ns:  # no more input is due, and the launch is about to end
             self._shut_down()
         else:
-            self._send(self._supervisor.interrupt(*missed, *self._standing_faults(now)))
+            self._send(self._supervisor.interrupt(*missed, *self._graph_faults(now)))
 
     def _shut_down(self) -> None:
         self._supervisor.disarm()
@@ -296,27 +302,27 @@ class SafetySupervisor(Node):
             )
         self._motors.send(command)
         self._actuators.send(command, stamp_ns)
-        self._strays.sent(self._actuators.pushing)
+        self._foreign_commands.sent(self._actuators.pushing)
         before, self._command = self._command, command
         if command.state != before.state:
-            self._roster.update(self._roster.own._replace(estop=command.state == "estop"))
+            self._registry.update(self._registry.own._replace(estop=command.state == "estop"))
             self._share_record()
         changed = command.state != before.state or command.faults != before.faults
-        if changed or monotonic() > self._pulse.due - BEAT_S - EARLY_S:
-            self._beat()
+        if changed or monotonic() > self._pulse.due - HEARTBEAT_S - EARLY_S:
+            self._send_heartbeat()
         if changed:
             self.publish_diagnostics()
         if changed and stamp_ns is None:  # a stop that no sample brought is dated by the last
-            self._study.tell(self._stamp_ns, DesiredTorque(), command)
+            self._study.send_readiness(self._stamp_ns, DesiredTorque(), command)
         if changed or command.faults or command.warnings != before.warnings:
             self._log(command)
         if command.state != before.state:
             self.get_logger().info(f"state: {command.state}")
 
-    def _beat(self) -> None:
-        """With a command, about every BEAT_S; or alone, when none has come for twice as long."""
+    def _send_heartbeat(self) -> None:
+        """With a command, about every HEARTBEAT_S; or alone, when none has come for twice as long."""
         self._pulse.due = monotonic() + self._pulse.period_s
-        self._send_pulse(0, self._roster.own._replace(faults=self._command.faults))
+        self._send_pulse(0, self._registry.own._replace(faults=self._command.faults))
 
     def _log(self, command: Command) -> None:
         """A fault each time that it arises, and a warning the first time only."""
@@ -325,17 +331,17 @@ class SafetySupervisor(Node):
             faults = tuple(set(faults) - _WHILE_STARTING)
         if (
             Fault.DEADMAN.text in faults
-            and (objection := self._deadman.objection(monotonic())) != self._objection
+            and (reason := self._deadman.fault_reason(monotonic())) != self._deadman_reason
         ):
-            self._objection = objection
+            self._deadman_reason = reason
             self._logged_faults.discard(Fault.DEADMAN.text)
-        news = [fault for fault in faults if fault not in self._logged_faults]
-        news += [warning for warning in command.warnings if warning not in self._logged_warnings]
+        unlogged = [fault for fault in faults if fault not in self._logged_faults]
+        unlogged += [warning for warning in command.warnings if warning not in self._logged_warnings]
         if Fault.STALE_INPUT.text not in command.faults:  # without input, nothing shows that a fault is over
             self._logged_faults &= {Fault.STARTING.text}
         self._logged_faults.update(faults)
         self._logged_warnings.update(command.warnings)
-        for name in news:
+        for name in unlogged:
             if name == Fault.SHUTDOWN.text:
                 self.get_logger().info(self._explain(name))
             else:
@@ -344,8 +350,8 @@ class SafetySupervisor(Node):
     def _explain(self, name: str) -> str:
         details = {
             **self._liveness.details(),
-            Fault.DEADMAN.text: self._deadman.objection(monotonic()),
-            **self._roster.details,
+            Fault.DEADMAN.text: self._deadman.fault_reason(monotonic()),
+            **self._registry.details,
         }
         return f"{describe(name)} ({details[name]})" if details.get(name) else describe(name)
 

@@ -22,7 +22,7 @@ from exogait_ros._study.requests import Requests
 
 #: Without samples, the status is repeated this often for the consoles.
 _REPEAT_S = 0.6
-_BEAT_S = 0.2
+_HEARTBEAT_S = 0.2
 
 
 class StudySettings(Config):
@@ -53,8 +53,8 @@ class Study(Node):
         self._serve(Trigger, "repeat_trial", lambda _: visit.repeat())
         self._serve(Trigger, "skip_trial", lambda _: visit.skip())
         self._serve(SetBool, "prefer_second", lambda request: visit.choose(request.data))
-        send_beat = self.sender(MEMBERS)
-        self.every(_BEAT_S, lambda: send_beat(0, NodeState("study", self.instance)))
+        send_heartbeat = self.sender(MEMBERS)
+        self.every(_HEARTBEAT_S, lambda: send_heartbeat(0, NodeState("study", self.instance)))
 
     def diagnose(self) -> list[DiagnosticStatus]:
         if not self._visit.save_error:

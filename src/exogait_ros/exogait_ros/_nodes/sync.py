@@ -79,10 +79,8 @@ class Sync(Node):
         self._mark(stamp_ns or self._stamp_ns or time_ns(), f"mark {mark.label}")
 
     def _on_phase(self, stamp_ns: int, value: topics.Phased) -> None:
-        self._stamp_ns, pulse_s = (
-            stamp_ns,
-            self._settings.stride_pulse_s * (self._settings.trigger_on != "marks"),
-        )
+        self._stamp_ns = stamp_ns
+        pulse_s = self._settings.stride_pulse_s * (self._settings.trigger_on != "marks")
         for side, cutter, leg in zip(SIDES, self._cutters, value.phase.legs, strict=True):
             if cutter.step(value.context.time, leg.phase):
                 self._emit(round(cutter.start_s * topics.NS), f"{value.phase.origin} {side}", pulse_s)

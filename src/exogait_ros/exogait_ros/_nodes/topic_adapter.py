@@ -8,7 +8,7 @@ from exogait_ros._base.node import Node
 from exogait_ros._base.process import run
 from exogait_ros._base.topics import IMU, JOINT_STATES
 from exogait_ros._hardware.rig_settings import RigSettings
-from exogait_ros._hardware.rig_topics import hear_encoders, hear_imu
+from exogait_ros._hardware.rig_topics import subscribe_encoders, subscribe_imu
 
 
 class TopicAdapter(Node):
@@ -17,9 +17,9 @@ class TopicAdapter(Node):
         rig = Rig.load(self.settings(RigSettings).rig)
         for placement, imu in rig.imus.items():
             if imu.topic:
-                hear_imu(self, placement, imu, self.sender(IMU[placement]))
+                subscribe_imu(self, placement, imu, self.sender(IMU[placement]))
         if encoders := {joint: encoder for joint, encoder in rig.encoders.items() if encoder.topic}:
-            hear_encoders(self, encoders, self.sender(JOINT_STATES))
+            subscribe_encoders(self, encoders, self.sender(JOINT_STATES))
         sent = {one.topic_name for one in self.publishers}
         for topic in sent.intersection(one.topic_name for one in self.subscriptions):
             raise ExogaitError(f"{topic} is exogait's own topic, which is read as it is; leave `topic` out")

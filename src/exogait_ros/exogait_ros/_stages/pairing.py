@@ -17,14 +17,14 @@ class ModePairing(Generic[ValueT]):
         self._values: dict[int, ValueT] = {}
         self._modes: dict[int, ModeEstimate] = {}
 
-    def hear(self, stamp_ns: int, value: ValueT) -> None:
+    def add(self, stamp_ns: int, value: ValueT) -> None:
         if stamp_ns in self._modes:
             self._values.clear()
             self._on_pair(stamp_ns, value, _take(self._modes, stamp_ns))
         else:
             _keep(self._values, stamp_ns, value)
 
-    def hear_mode(self, stamp_ns: int, mode: ModeEstimate) -> None:
+    def add_mode(self, stamp_ns: int, mode: ModeEstimate) -> None:
         if stamp_ns in self._values:
             self._modes.clear()
             self._on_pair(stamp_ns, _take(self._values, stamp_ns), mode)

@@ -15,8 +15,8 @@ class PhaseNode(Node):
         self._name, self._send = name, self.sender(topics.PHASE)
         self._regressor = per_rig(lambda sensors: Stage[PhaseEstimate](load(sensors).regressor), known)
         pairing = ModePairing(self._step)
-        self.listen(topics.FEATURES, pairing.hear, urgency="with_others")
-        self.listen(topics.MODE, pairing.hear_mode)
+        self.listen(topics.FEATURES, pairing.add, urgency="with_others")
+        self.listen(topics.MODE, pairing.add_mode)
 
     def _step(self, stamp_ns: int, value: tuple[Sensors, Features], mode: ModeEstimate) -> None:
         sensors, features = value

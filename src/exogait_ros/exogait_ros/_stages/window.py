@@ -47,10 +47,10 @@ class WindowStage:
         self._problem = "no sensor has been heard"
         self._first_epoch = self._epoch = 0
         self._began = monotonic()
-        self._said: set[str] = set()
+        self._logged: set[str] = set()
         self._joint_names: set[str] = set()
         self._gathered: list[_Arrived] = []
-        self._gathering = node.every(inf, self._take_up_gathered)
+        self._gathering = node.every(inf, self._add_new_sensors)
         if settings.known:
             self._use(settings.known)
         self._subscribe(settings.known)
@@ -61,8 +61,10 @@ class WindowStage:
         calibrator = self._input.calibrator if self._input else None
         level = DiagnosticStatus.OK if calibrator and calibrator.ready else DiagnosticStatus.WARN
         message = calibrator.progress if calibrator else self._why_no_input()
-        if (gist := re.sub(r"[\d.]+", "", message)) not in self._said and (self._sensors or self._has_waited):
-            self._said.add(gist)  # each reason once, whatever its figures
+        if (gist := re.sub(r"[\d.]+", "", message)) not in self._logged and (
+            self._sensors or self._has_waited
+        ):
+            self._logged.add(gist)  # each reason once, whatever its figures
             self._node.get_logger().info(message)
         values = {"sensors": " ".join(sorted(self._sensors))}
         statuses = [self._node.status(level, message, values, "calibration")]
@@ -154,7 +156,7 @@ class WindowStage:
             self._context, self._context_at = context, now
             self._send_context(stamp_ns, context)
 
-    def _take_up_gathered(self) -> None:
+    def _add_new_sensors(self) -> None:
         gathered, self._gathered = self._gathered, []
         sensors = self._sensors.union(sensor for sensor, *_ in gathered)
         self._node.get_logger().info(f"heard {', '.join(sorted(sensors))}")
@@ -169,7 +171,7 @@ class WindowStage:
     def _use(self, sensors: Sensors) -> None:
         if self._input:
             self._first_epoch = self._epoch + 1
-            self._said.clear()
+            self._logged.clear()
         self._sensors, self._aligner, self._input = sensors, Aligner(sensors), None
         self._input = InputStage(
             load_estimator(self._settings.estimator, sensors), sensors, self._calibration
@@ -181,6 +183,6 @@ class WindowStage:
         if self._input:
             self._input.recalibrate()
             self._calibration = None
-            self._said.clear()
+            self._logged.clear()
             response.message = "walk for ten seconds; there is no torque until the calibration is done"
         return response

@@ -1,4 +1,4 @@
-"""What a study follows beyond the supervisor's word. Most need none of it, and then it costs nothing."""
+"""What a study subscribes to besides the supervisor's readiness. Most studies need none of it."""
 
 from functools import partial
 from math import nan

@@ -31,13 +31,13 @@ class Requests:
         #: Each time that it was sent. A busy controller may answer the first after the last has gone.
         self._calls: list[tuple[Client, Future]] = []
         self._send_at = inf
-        self._alarm = node.every(inf, self._poll)
+        self._timer = node.every(inf, self._poll)
 
     def ask(self, values: Mapping[str, Any]) -> None:
         self._forget()
         parameters = [Parameter(name, value=value).to_parameter_msg() for name, value in values.items()]
         self._latest, self._send_at = SetParametersAtomically.Request(parameters=parameters), -inf
-        self._alarm.period_s, self._alarm.due = _POLL_S, monotonic()
+        self._timer.period_s, self._timer.due = _POLL_S, monotonic()
 
     def _poll(self) -> None:
         if answer := next((future.result() for _, future in self._calls if future.done()), None):
@@ -51,4 +51,4 @@ class Requests:
     def _forget(self) -> None:
         for client, future in self._calls:
             client.remove_pending_request(future)
-        self._calls, self._alarm.due = [], inf
+        self._calls, self._timer.due = [], inf

@@ -72,11 +72,11 @@ class Aligner:
         stream.learn_wait(self._front[0] - stamp_ns - stream.offset, self._front[1], now)
         if stream is not self._leader:
             self._follow(stream, stamp_ns, now)
-        return samples + self._complete(patient=True)
+        return samples + self._complete(may_wait=True)
 
     def flush(self) -> list[Aligned]:
         """The samples that are still waiting for a reading."""
-        return self._complete(patient=False)
+        return self._complete(may_wait=False)
 
     def _place(self, stream: Stream, stamp: int, now: float) -> None:
         """Find the clock of a stream that begins, or whose stamps have jumped."""
@@ -117,7 +117,7 @@ class Aligner:
         elif not stream.offset and (stream.rank, 1.3 * stream.period or inf) < (leader.rank, leader.period):
             self._leader = stream
 
-    def _complete(self, patient: bool) -> list[Aligned]:
+    def _complete(self, may_wait: bool) -> list[Aligned]:
         leader, streams = self._leader, self._streams.values()
         samples: list[Aligned] = []
         while leader and leader.queue:
@@ -128,7 +128,7 @@ class Aligner:
             near = min(_NEAR_NS, leader.period / 2)
             for stream in streams:
                 if stream.is_due(stamp, near):
-                    if patient and leader.queue[-1][0] - stamp < stream.wait:
+                    if may_wait and leader.queue[-1][0] - stamp < stream.wait:
                         return samples
                     stream.silent = True
             warnings: tuple[str, ...] = ()

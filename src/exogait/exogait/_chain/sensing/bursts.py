@@ -7,9 +7,9 @@ MS = 1_000_000
 _WITHIN_NS = 3 * MS
 _LONGEST_GAP_NS = 500 * MS
 #: So many bursts make a pattern.
-_ENOUGH = 5
+_LEAST_BURSTS = 5
 #: Spread stamps advance a little faster than the mean rate, so that they keep up with the arrivals.
-_HASTE = 1.03
+_PERIOD_FACTOR = 1.03
 
 
 class Bursts:
@@ -31,15 +31,15 @@ class Bursts:
             return
         if self._size > 1 and max(self._least_gap_ns, length - gap) <= gap <= _LONGEST_GAP_NS:
             self._recent.append((length, self._size))
-            self._evidence = min(self._evidence + 1, 2 * _ENOUGH)
+            self._evidence = min(self._evidence + 1, 2 * _LEAST_BURSTS)
             span, count = map(sum, zip(*self._recent, strict=True))
-            self._period = _HASTE * span / count
+            self._period = _PERIOD_FACTOR * span / count
             self._reach = span / len(self._recent) + self._period
         elif self._evidence:
             self._evidence = self._evidence - 1 if 0 <= gap <= _LONGEST_GAP_NS else 0
             if not self._evidence:
                 self._recent.clear()
-        self.active = self._evidence >= (1 if self.active else _ENOUGH)
+        self.active = self._evidence >= (1 if self.active else _LEAST_BURSTS)
         self._start, self._size = time_ns, 1
 
     def spread(self, stamp_ns: int) -> int:

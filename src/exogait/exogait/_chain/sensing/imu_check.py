@@ -3,8 +3,8 @@
 from collections import deque
 from math import dist, hypot, inf, nan
 
+from exogait._chain.sensing.debounce import CumulativeSum, FaultLatch
 from exogait._chain.sensing.plausibility import Plausibility
-from exogait._chain.sensing.probation import Evidence, Probation
 from exogait._core.faults import Fault
 from exogait._core.signals import GRAVITY, TIME_SLACK_S
 
@@ -43,7 +43,7 @@ class ImuCheck:
         self.speed = 0.0
         self._on_leg = on_leg
         self._max_gyro_square = _MAX_GYRO_RMS["leg" if on_leg else "trunk"] ** 2
-        self._probation = Probation()
+        self._latch = FaultLatch()
         self._saturated_time = -inf
         self._changed_time = self._updated_time = -inf
         self._reading = [nan] * 6
@@ -53,8 +53,8 @@ class ImuCheck:
         self._plausibility = Plausibility(on_leg)
         self._jump = (0.0, 0.0, 0.0)
         self._in_line = 1.0
-        self._slow, self._dead = Evidence(0.5), Evidence(0.4)
-        self._white, self._violent = Evidence(0.1), Evidence(0.14)
+        self._slow, self._dead = CumulativeSum(0.5), CumulativeSum(0.4)
+        self._white, self._violent = CumulativeSum(0.1), CumulativeSum(0.14)
 
     def step(self, time: float, reading: list[float]) -> None:
         """Take six finite values: acceleration, then angular rate."""
@@ -66,7 +66,7 @@ class ImuCheck:
         if fault and not any(reading):
             fault = Fault.ALL_ZERO
         if fault or self.fault:
-            self.fault = self._probation.step(time, fault)
+            self.fault = self._latch.step(time, fault)
             if self.fault is Fault.ACC_SCALE and self._plausibility.weightless:  # which takes longer to show
                 self.fault = Fault.NO_GRAVITY
 

@@ -6,8 +6,8 @@ that rises by one or two for every stride that the other sensors see.
 
 from math import exp, inf, isnan, nan
 
+from exogait._chain.sensing.debounce import FaultLatch
 from exogait._chain.sensing.imu_check import FROZEN_S
-from exogait._chain.sensing.probation import Probation
 from exogait._core.faults import Fault
 from exogait._core.signals import TIME_SLACK_S
 
@@ -36,7 +36,7 @@ class _VelocityField:
     """Whether the velocity that an encoder reports is that of its angle."""
 
     def __init__(self) -> None:
-        self.doubted = False
+        self.rejected = False
         self._error = self._motion = 0.0
 
     def step(self, velocity: float, slope: float, turning: bool, dt_s: float) -> bool:
@@ -45,29 +45,29 @@ class _VelocityField:
             weight = dt_s / (_FIELD_MEAN_S + dt_s)
             self._error += (min(abs(velocity - slope), 2.0 * abs(slope) + 1.0) ** 2 - self._error) * weight
             self._motion += (slope * slope - self._motion) * weight
-            self.doubted = self._error > 0.1 + (0.3 if self.doubted else 0.7) * self._motion
+            self.rejected = self._error > 0.1 + (0.3 if self.rejected else 0.7) * self._motion
         unfilled = velocity == 0.0 and turning and abs(slope) > 0.3
-        return not (self.doubted or unfilled)
+        return not (self.rejected or unfilled)
 
 
 class EncoderCheck:
     def __init__(self, is_hip: bool) -> None:
         self.fault: Fault | None = None
         self.warning: Fault | None = None
-        #: rad/s: the encoder's own figure where that is believed, or else the slope of its angle.
+        #: rad/s: the encoder's own figure where it is plausible, or else the slope of its angle.
         self.velocity = nan
         #: Whether the slope has taken the place of a figure.
         self.replaced = False
         self._is_hip = is_hip
         self._angle = self._time = self._changed_time = self._reported = nan
-        self._probation, self._field = Probation(), _VelocityField()
+        self._latch, self._field = FaultLatch(), _VelocityField()
         self._slope = self._changed_activity = self._change = self._reversals = 0.0
         self._low, self._high, self._longest_stop_s = inf, -inf, inf
 
     def step(self, time: float, angle: float, velocity: float, activity: float) -> None:
         change, dt_s = angle - self._angle, time - self._time
         self._angle, self._time = angle, time
-        believed = abs(velocity) < _MAX_VELOCITY_RAD_S
+        plausible = abs(velocity) < _MAX_VELOCITY_RAD_S
         if dt_s > 0.0:
             self._slope += (change - self._slope * dt_s) / (_VELOCITY_MEAN_S + dt_s)
             # The travel in rad/s that is undone at once: next to none in motion, and most of it in noise.
@@ -75,16 +75,16 @@ class EncoderCheck:
             self._reversals += (undone - self._reversals * dt_s) / (_ROUGHNESS_MEAN_S + dt_s)
             self._change = change or self._change
             if not isnan(velocity):
-                believed &= self._field.step(velocity, self._slope, change != 0.0, dt_s)
+                plausible &= self._field.step(velocity, self._slope, change != 0.0, dt_s)
         if change != 0.0:
             self._changed_time, self._changed_activity = time, activity
             if self._is_hip:
                 self._note_turn(angle, abs(change), velocity)
-        self.velocity = velocity if believed else self._slope
-        self.replaced = not (believed or isnan(velocity))
-        self.warning = Fault.VELOCITY_IGNORED if self._field.doubted else None
+        self.velocity = velocity if plausible else self._slope
+        self.replaced = not (plausible or isnan(velocity))
+        self.warning = Fault.VELOCITY_IGNORED if self._field.rejected else None
         # A joint at rest reports no speed, so one that repeats a speed with its angle is a stale message.
-        stale = velocity == self._reported and believed and abs(velocity) > _STALE_RAD_S
+        stale = velocity == self._reported and plausible and abs(velocity) > _STALE_RAD_S
         longest_stop_s = FROZEN_S if stale else self._longest_stop_s
         fault = None
         if abs(angle) > _MAX_ANGLE_RAD:
@@ -96,7 +96,7 @@ class EncoderCheck:
             or time - self._changed_time + TIME_SLACK_S >= longest_stop_s
         ):
             fault = Fault.FROZEN
-        self.fault = self._probation.step(time, fault)
+        self.fault = self._latch.step(time, fault)
 
     def _note_turn(self, angle: float, travel: float, velocity: float) -> None:
         """How long a hip may rest, should it stop dead here."""

@@ -2,7 +2,7 @@
 
 from math import hypot
 
-from exogait._chain.sensing.probation import Evidence
+from exogait._chain.sensing.debounce import CumulativeSum
 from exogait._core.signals import GRAVITY
 
 #: How much the acceleration varies, in m/s² for each rad/s, where the gyro reads far too much.
@@ -35,7 +35,7 @@ class Plausibility:
         self._slow: tuple[float, ...] = ()
         self._gravity = 0.0, 0.0, 0.0
         self._shaking = self._speed = self._size = self._seen = self._waited_s = self._unjudged_s = 0.0
-        self._misfit = Evidence(2.5)
+        self._misfit = CumulativeSum(2.5)
 
     def step(self, acc: list[float], size: float, speed: float, dt_s: float) -> None:
         """`size` is that of the acceleration, and `speed` that of the angular rate."""

@@ -6,7 +6,7 @@ from math import inf, nan
 
 from exogait._chain.sensing.bursts import MS, Bursts
 from exogait._core.faults import Fault
-from exogait._core.signals import JOINTS, PLACEMENTS
+from exogait._core.signals import JOINTS, PLACEMENTS, clamp
 from exogait._core.stream_clock import DATED_S, JUMP_S, LOOSE_DRIFT, OTHER_CLOCK_S, StreamClock
 
 JUMP_NS = round(JUMP_S * 1e9)
@@ -17,7 +17,7 @@ _WAIT_NS = 30 * MS
 _MARGIN_NS = 15 * MS
 #: And to no more than this, which is about as late as any input may be.
 _LONGEST_WAIT_NS = 105 * MS
-#: A reading stands for this long, or for three of its stream's periods.
+#: A reading is held for this long, or for three of its stream's periods.
 _HOLD_NS = 50 * MS
 #: Three periods of the slowest footswitch.
 _LONGEST_HOLD_NS = 150 * MS
@@ -103,9 +103,7 @@ class Stream:
         self._in_step = 0
         if queue and queue[0][0] - stamp <= min(near, age):
             self._held, age = queue.popleft(), 0
-        return (
-            self._held[1] if age <= min(max(_HOLD_NS, 3 * self.period), _LONGEST_HOLD_NS) else self._nothing
-        )
+        return self._held[1] if age <= clamp(3 * self.period, _HOLD_NS, _LONGEST_HOLD_NS) else self._nothing
 
     def forget(self) -> None:
         self.queue.clear()

@@ -10,8 +10,10 @@ from exogait._chain.control.leg import BLEND_S
 from exogait._lab.analysis.strides import Stride
 from exogait._lab.analysis.walk import Walk
 
-#: The states of a study in which its condition stands. In the second, its time does not count.
-_RUNNING, _FAULT = "running", "fault"
+#: A study's state while a condition is walked.
+_RUNNING = "running"
+#: Its state while a fault has stopped the condition's clock. The condition stays in force.
+_FAULT = "fault"
 
 
 class Period(NamedTuple):

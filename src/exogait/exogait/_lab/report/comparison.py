@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from exogait._core.signals import SIDES
 from exogait._lab.analysis.comparison import Comparison, Mean
 from exogait._lab.report.page import COLOURS, Page
-from exogait._lab.report.plots import draw_band, spoken
+from exogait._lab.report.plots import draw_band, readable
 
 #: By heading: the measure, and its factor.
 _OF_A_LEG = {
@@ -58,14 +58,14 @@ def add_comparison(page: Page, comparison: Comparison) -> None:
     ):
         if len(found) > 1:
             page.paragraph(
-                f"Warning: the recordings {kind} ({spoken(', '.join(sorted(found)))}); the means mix them."
+                f"Warning: the recordings {kind} ({readable(', '.join(sorted(found)))}); the means mix them."
             )
     count = len(comparison.participants)
     spread = f"the means of {count} participants" if count > 1 else "the strides"
     curves = _known(comparison, _CURVES)
     caption = (
         f"Mean and standard deviation over {spread}, from "
-        f"{spoken(' or '.join(sorted(comparison.origins))) or 'phase 0'}; flexion is positive."
+        f"{readable(' or '.join(sorted(comparison.origins))) or 'phase 0'}; flexion is positive."
     )
     if len(comparison.groups) > _MOST_CURVES:
         caption += f" Only the last {_MOST_CURVES} are drawn."

@@ -27,7 +27,7 @@ _CLOSE_UP_S = 8.0
 _STRETCHES = 2500
 
 
-def spoken(name: str) -> str:
+def readable(name: str) -> str:
     return name.replace("_", " ")
 
 
@@ -86,7 +86,7 @@ def draw_modes(axes: Axes, walk: Walk) -> None:
     axes.set_yticks(range(len(bands)), list(bands))
     axes.set_ylim(len(bands) - 0.5, -0.5)
     axes.grid(False)
-    _legend(axes, [Patch(color=_MODE_COLOURS[mode], label=spoken(mode)) for mode in MODES if mode in seen])
+    _legend(axes, [Patch(color=_MODE_COLOURS[mode], label=readable(mode)) for mode in MODES if mode in seen])
 
 
 def draw_torque(axes: Axes, walk: Walk) -> None:
@@ -100,9 +100,7 @@ def draw_torque(axes: Axes, walk: Walk) -> None:
         )
     if spans := [span for faulty, span in _spans(walk.time, columns["fault"] != "") if faulty]:
         where = axes.get_xaxis_transform()
-        axes.broken_barh(
-            spans, (0, 1), transform=where, color=_FAULT_COLOUR, zorder=0, label="a fault stands"
-        )
+        axes.broken_barh(spans, (0, 1), transform=where, color=_FAULT_COLOUR, zorder=0, label="fault")
     axes.set_ylabel("torque, N·m")
     _legend(axes)
 
@@ -192,7 +190,7 @@ def draw_strides(figure: Figure, walk: Walk) -> None:
                 if len(curves):
                     draw_band(axes, curves.mean(axis=0), curves.std(axis=0), SIDE_COLOURS[side])
     for top, bottom, mode in zip(grid[0], grid[-1], modes, strict=True):
-        top.set_title(spoken(mode))
+        top.set_title(readable(mode))
         bottom.set(xlabel="% of stride", xlim=(0, 100))
     handles = [Patch(color=colour, label=side) for side, colour in SIDE_COLOURS.items()]
     grid[0][-1].legend(handles=handles, loc="lower right", bbox_to_anchor=(1, 1.15), ncols=2, borderaxespad=0)

@@ -5,7 +5,7 @@ from math import cos, isfinite, sin, tau
 from typing import Literal, NamedTuple
 
 from exogait._chain.safety.supervisor import Command
-from exogait._core.signals import SIDES, LegPhase, PhaseEstimate
+from exogait._core.signals import SIDES, LegPhase, PhaseEstimate, clamp
 from exogait._lab.report.pose import LegPose
 
 Point = tuple[float, float, float]
@@ -15,7 +15,10 @@ _SIDE_COLOURS = {"left": (0.0, 0.45, 0.70), "right": (0.84, 0.37, 0.0)}
 _INK: Colour = (0.15, 0.15, 0.15, 1.0)
 _ALARM: Colour = (0.8, 0.0, 0.0, 1.0)
 _PALE = 0.35
-_THIGH_M, _SHANK_M, _FOOT_M, _TRUNK_M = 0.44, 0.44, 0.17, 0.52
+_THIGH_M = 0.44
+_SHANK_M = 0.44
+_FOOT_M = 0.17
+_TRUNK_M = 0.52
 _DIAL_M = 0.2
 _ARROW_M_PER_NM = 0.07
 _LONGEST_ARROW_M = 0.6
@@ -83,7 +86,7 @@ def _leg(side: str, pose: LegPose, hip_z: float, torque_nm: float, joint: str) -
         "knee": (_along(knee, pose.shank.angle, 0.6 * _SHANK_M), pose.shank.angle - tau / 4),
         "ankle": (toe, foot_angle + tau / 4),
     }.get(joint, (_along(hip, pose.thigh.angle, 0.6 * _THIGH_M), pose.thigh.angle + tau / 4))
-    length_m = max(-_LONGEST_ARROW_M, min(_ARROW_M_PER_NM * torque_nm, _LONGEST_ARROW_M))
+    length_m = clamp(_ARROW_M_PER_NM * torque_nm, -_LONGEST_ARROW_M, _LONGEST_ARROW_M)
     points = [start, _along(start, angle, length_m)] if abs(length_m) > 0.02 else []
     yield Shape(f"torque_{side}", "arrow", points, (*colour, 1.0), min(0.022, abs(length_m) / 4))
 

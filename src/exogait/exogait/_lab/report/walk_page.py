@@ -15,7 +15,7 @@ from exogait._lab.report import plots
 from exogait._lab.report.comparison import add_comparison
 from exogait._lab.report.conditions import add_conditions
 from exogait._lab.report.page import Page
-from exogait._lab.report.plots import spoken
+from exogait._lab.report.plots import readable
 from exogait._lab.report.work import add_work
 
 
@@ -66,7 +66,7 @@ def _summary(page: Page, walk: Walk) -> None:
 def _phase(page: Page, walk: Walk) -> None:
     page.heading("Gait phase")
     with page.figure(
-        f"A close-up of the phase, counted from {spoken(walk.lead.origin) or 'phase 0'}.", 3.6
+        f"A close-up of the phase, counted from {readable(walk.lead.origin) or 'phase 0'}.", 3.6
     ) as figure:
         plots.draw_phase(figure, walk)
     truths = {side: truth for side in SIDES if (truth := walk.true_phase(side)) is not None}
@@ -109,7 +109,12 @@ def _strides(page: Page, walk: Walk) -> None:
         ]
         rows.append(
             (
-                *(spoken(mode), len(strides), cadence(strides), float(100 * seconds.std() / seconds.mean())),
+                *(
+                    readable(mode),
+                    len(strides),
+                    cadence(strides),
+                    float(100 * seconds.std() / seconds.mean()),
+                ),
                 100 * _mean(step_shares(by_side["right"], walk.strides["left"])),
                 *(100 * left / right if right else nan for left, right in ranges),
             )
@@ -123,12 +128,9 @@ def _travel(page: Page, table: StrideTable) -> None:
     measured, rows = np.column_stack([table[name] for name in TRAVEL]), []
     for side in SIDES:
         for mode in WALKING_MODES:
-            if len(
-                own := measured[
-                    np.isfinite(measured[:, 0]) & (table["side"] == side) & (table["mode"] == mode)
-                ]
-            ):
-                rows.append((spoken(mode), side, len(own), *np.median(own, axis=0).tolist()))
+            own = measured[np.isfinite(measured[:, 0]) & (table["side"] == side) & (table["mode"] == mode)]
+            if len(own):
+                rows.append((readable(mode), side, len(own), *np.median(own, axis=0).tolist()))
     if rows:
         page.heading("Stride length and speed")
         page.table(("Mode", "Leg", "Strides", "Length, m", "Speed, m/s", "Rise, m"), sorted(rows), digits=2)

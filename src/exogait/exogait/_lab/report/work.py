@@ -5,7 +5,7 @@ import numpy as np
 from exogait._core.signals import SIDES, WALKING_MODES
 from exogait._lab.analysis.stride_table import StrideTable
 from exogait._lab.report.page import Page
-from exogait._lab.report.plots import spoken
+from exogait._lab.report.plots import readable
 
 _HEADER = (
     *("Leg", "Strides", "Positive work, J", "Negative work, J"),
@@ -21,7 +21,7 @@ def add_work(page: Page, table: StrideTable) -> None:
     if not assisted.any():
         page.paragraph("No stride has both a torque and a known velocity of its joint.")
         return
-    groups = {spoken(mode): table["mode"] == mode for mode in WALKING_MODES}
+    groups = {readable(mode): table["mode"] == mode for mode in WALKING_MODES}
     trials = dict(zip(table["trial"], table["condition"], strict=True))
     groups |= {f"{trial}. {name}": table["trial"] == trial for trial, name in trials.items() if trial}
     rows = []

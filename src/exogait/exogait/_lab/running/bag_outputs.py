@@ -17,7 +17,10 @@ from exogait._lab.running.column_store import ColumnStore
 from exogait._lab.running.results import STRIDE_COLUMNS, Event, Run, both
 from exogait._lab.running.session import Session, graph_topics
 
-_PHASE, _DESIRED, _TORQUE, _MOTORS = "phase", "torque/desired", "torque", "motors"
+_PHASE = "phase"
+_DESIRED = "torque/desired"
+_TORQUE = "torque"
+_MOTORS = "motors"
 #: An output stands for the samples that follow it for this long, when the graph skipped them.
 _HOLD_S = 0.1
 

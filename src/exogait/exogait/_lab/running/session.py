@@ -16,11 +16,11 @@ from exogait._lab.running.results import Event
 _TOPICS = ("marks", "settings", "settings/applied", "torque", "study")
 #: A stamp that is further than this from every sample is by another clock.
 _NEAR_S = 0.5
-#: A study that has not been heard for this long has ended.
+#: A study that has been silent for this long has ended.
 _STUDY_HOLD_S = 3.0
 
 
-class _Heard(NamedTuple):
+class _Entry(NamedTuple):
     #: The stamp of the sample that it says it belongs to, or NaN.
     stamp_s: float
     #: That of the last sample before it.
@@ -53,7 +53,7 @@ class Session:
     def __init__(self) -> None:
         #: The stamp of the last sample that was read.
         self.latest_s = -inf
-        self._heard: list[_Heard] = []
+        self._entries: list[_Entry] = []
         self._last: dict[str, Any] = {}
         self._applied: set[Any] = set()
         self._study_heard_s = inf
@@ -69,11 +69,11 @@ class Session:
             if name == "phase":
                 self.latest_s = stamp_s
             elif name in _TOPICS:
-                self._hear(name, message, stamp_s if stamp else np.nan, self.latest_s)
+                self._add(name, message, stamp_s if stamp else np.nan, self.latest_s)
             if name in others:
                 yield name, stamp_s, message
 
-    def _hear(self, topic: str, message: Any, stamp_s: float, latest_s: float) -> None:
+    def _add(self, topic: str, message: Any, stamp_s: float, latest_s: float) -> None:
         content: Any
         if topic == "marks":
             content = message.label
@@ -93,13 +93,13 @@ class Session:
             else:
                 self._applied.add((stamp_s, content))
         if topic in ("marks", "settings/applied") or content != self._last.get(topic):
-            self._heard.append(_Heard(stamp_s, latest_s, topic, content))
+            self._entries.append(_Entry(stamp_s, latest_s, topic, content))
             self._last[topic] = content
 
     def _end_a_silent_study(self, now_s: float) -> None:
         if -inf < (end_s := self._study_heard_s + _STUDY_HOLD_S) < now_s:
             self._last["study"], self._study_heard_s = ("", "silent", 0), inf
-            self._heard.append(_Heard(end_s, end_s, "study", self._last["study"]))
+            self._entries.append(_Entry(end_s, end_s, "study", self._last["study"]))
 
     def events(self, time: Floats) -> list[Event]:
         """In the order of the rows. What has no sample's stamp goes with the last sample before it."""
@@ -109,16 +109,16 @@ class Session:
             return []
         self._end_a_silent_study(self.latest_s)
 
-        def row_of(heard: _Heard) -> int:
-            own, latest = np.searchsorted(stamps[:-1], np.subtract(heard[:2], TIME_SLACK_S))
-            return int(known[firsts[own if abs(stamps[own] - heard.stamp_s) < _NEAR_S else latest]])
+        def row_of(entry: _Entry) -> int:
+            own, latest = np.searchsorted(stamps[:-1], np.subtract(entry[:2], TIME_SLACK_S))
+            return int(known[firsts[own if abs(stamps[own] - entry.stamp_s) < _NEAR_S else latest]])
 
         # `settings/applied` has the exact sample. Older bags lack it, and it lacks the motors' settings.
         exact = {name for _, pairs in self._applied for name, _ in pairs}
         events: list[Event] = []
         settings: dict[str, str] = {}
         for row, (*_, topic, content) in sorted(
-            ((row_of(one), one) for one in self._heard), key=lambda pair: pair[0]
+            ((row_of(one), one) for one in self._entries), key=lambda pair: pair[0]
         ):
             if topic == "study":
                 events.append(Event(row, "study", *content))

@@ -1,18 +1,19 @@
-"""Deciding that a sensor has failed, and keeping it out until it has proved itself."""
+"""Debouncing the signs that a sensor has failed, and latching its fault until it has recovered."""
 
 from math import inf
 
 from exogait._core.faults import Fault
 from exogait._core.signals import TIME_SLACK_S
 
-PROBATION_S = 2.0
-_LONGEST_S = 16.0
-#: A sensor that fails again within this long serves twice its last probation.
+#: A fault is latched until the sensor has been healthy for this long.
+_RECOVERY_S = 2.0
+_LONGEST_RECOVERY_S = 16.0
+#: A sensor that fails again within this long needs twice its last recovery time.
 _RELAPSE_S = 30.0
 
 
-class Evidence:
-    """A cumulative sum, in seconds: it rises while a sign of failure outweighs the signs of health."""
+class CumulativeSum:
+    """In seconds: it rises while a sign of failure outweighs the signs of health."""
 
     __slots__ = ("_enough_s", "sum_s")
 
@@ -28,22 +29,22 @@ class Evidence:
         return True
 
 
-class Probation:
+class FaultLatch:
     def __init__(self) -> None:
         self._fault: Fault | None = None
         self._failed_time = -inf
-        self._length_s = PROBATION_S
+        self._recovery_s = _RECOVERY_S
 
     def step(self, time: float, symptom: Fault | None) -> Fault | None:
-        """The fault that stands: the first symptom, until there has been none for long enough."""
+        """The latched fault: the first symptom, until there has been none for long enough."""
         healthy_s = time - self._failed_time + TIME_SLACK_S
         if symptom:
             if not self._fault:
                 self._fault = symptom
-                self._length_s = (
-                    min(2 * self._length_s, _LONGEST_S) if healthy_s < _RELAPSE_S else PROBATION_S
+                self._recovery_s = (
+                    min(2 * self._recovery_s, _LONGEST_RECOVERY_S) if healthy_s < _RELAPSE_S else _RECOVERY_S
                 )
             self._failed_time = time
-        elif healthy_s >= self._length_s:
+        elif healthy_s >= self._recovery_s:
             self._fault = None
         return self._fault

@@ -1,4 +1,4 @@
-"""The other nodes as the supervisor hears them, and the record that survives a restart."""
+"""The state of the other nodes as the supervisor has received it, and the record that survives a restart."""
 
 from collections.abc import Iterable
 
@@ -7,11 +7,11 @@ from exogait_ros._base.member import ANNOUNCE_S, NodeState
 from exogait_ros._base.pairs import by_name
 
 #: A node that has been silent for this long has gone.
-_GONE_S = 5 * ANNOUNCE_S
+_TIMEOUT_S = 5 * ANNOUNCE_S
 _MOST_KEEPERS = 16
 
 
-class Roster:
+class NodeRegistry:
     """`expected` are the settings of other nodes that the launch has stated.
 
     With `alone`, any other supervisor stops the torque. Otherwise one does so only if it could take the place
@@ -28,13 +28,13 @@ class Roster:
         self.warnings: tuple[str, ...] = ()
         #: How each changed setting differs, by its fault.
         self.details: dict[str, str] = {}
-        self._judge()
+        self._update_faults()
 
     def update(self, own: NodeState) -> None:
         self.own = own
-        self._judge()
+        self._update_faults()
 
-    def hear(self, member: NodeState, now: float) -> tuple[bool, bool]:
+    def receive(self, member: NodeState, now: float) -> tuple[bool, bool]:
         """Whether this supervisor must disarm, as another went before it, and whether it must e-stop."""
         before = self._members.get(member.instance)
         if member.instance == self.own.instance:
@@ -50,15 +50,15 @@ class Roster:
             keepers = dict.fromkeys((self.own.instance, *member.keepers, *self.own.keepers))
             self.own = self.own._replace(keepers=tuple(keepers)[:_MOST_KEEPERS])
             self._in_force |= by_name(member.in_force)
-        self._judge()
+        self._update_faults()
         return inherits, estop
 
-    def forget_the_silent(self, now: float) -> None:
-        for instance in [one for one, heard_at in self._heard_at.items() if now - heard_at > _GONE_S]:
+    def drop_timed_out(self, now: float) -> None:
+        for instance in [one for one, heard_at in self._heard_at.items() if now - heard_at > _TIMEOUT_S]:
             del self._members[instance], self._heard_at[instance]
-            self._judge()
+            self._update_faults()
 
-    def _judge(self) -> None:
+    def _update_faults(self) -> None:
         own, members = self.own, self._members.values()
         ours = [one for one in members if one.role != "supervisor" and one.works_with(own)]
         self.details = {}
