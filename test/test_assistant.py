@@ -27,7 +27,10 @@ def calibration(tmp_path_factory):
     with pytest.raises(exogait.ExogaitError, match="no calibration to save yet"):
         assistant.save_calibration(path)
     assistant.arm()
-    assert peak_nm(assistant, WALK[:700]) == 0
+    assert peak_nm(assistant, WALK[:350]) == 0
+    assert peak_nm(assistant, WALK[350:700]) > 4
+    with pytest.raises(exogait.ExogaitError, match="a provisional calibration is in use"):
+        assistant.save_calibration(path)
     assert peak_nm(assistant, WALK[700:]) > 4
     assistant.save_calibration(path)
     return path

@@ -133,17 +133,17 @@ def test_too_little_walking_is_refused_with_how_much_there_was():
         calibrate_walking(recording)
 
 
-def test_online_calibration_is_provisional_at_first_and_ready_within_ten_seconds():
+def test_online_calibration_has_frames_after_a_stride_and_is_ready_within_ten_seconds():
     recording = simulate(12, script=STEADY, random_mounting=True)
     calibrator = OnlineCalibrator(recording.sensors)
-    provisional_s = ready_s = np.inf
+    first_frames_s = ready_s = np.inf
     for sample in recording.samples():
         calibrator.step(sample)
         if calibrator.calibration.segments:
-            provisional_s = min(provisional_s, sample.time)
+            first_frames_s = min(first_frames_s, sample.time)
         if calibrator.ready:
             ready_s = min(ready_s, sample.time)
-    assert provisional_s < 2 < 7 < ready_s < 10
+    assert first_frames_s < 2 < 7 < ready_s < 10
     for segment, mounting in calibrate_walking(recording).segments.items():
         assert degrees_apart(mounting.rotation, calibrator.calibration.segments[segment].rotation) < 5
     calibrator.restart()

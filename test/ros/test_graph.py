@@ -81,6 +81,7 @@ def test_a_real_recording_gives_the_same_through_dds_as_through_run(ros, walk, o
     torque_nm = np.array([one.value.torque_nm for one in live])
     wanted_nm = np.column_stack([expected["torque_left"], expected["torque_right"]])
     assert np.abs(wanted_nm).max() > 3
+    assert np.abs(wanted_nm[stamps_s < 5.0]).max() > 0.3  # from a provisional calibration
     # On a starved machine a watchdog may rightly step in, after which the torque can only be lower.
     meanwhile = [one.value for one in commands if live[0].sent_ns <= one.sent_ns <= live[-1].sent_ns]
     if any({"stale_input", "no_watchdog"} & set(command.faults) for command in meanwhile):

@@ -281,7 +281,7 @@ def test_broken_time_zeroes_the_torque_which_then_recovers_by_itself(walk, run, 
 def test_there_is_no_torque_until_calibrated_nor_while_calibrating_again(walk):
     pipeline = armed_pipeline(SENSORS)
     sent = [pipeline.step(sample).command for sample in walk.samples()]
-    assert all("calibrating" in command.faults and not any(command.torque_nm) for command in sent[:500])
+    assert all("calibrating" in command.faults and not any(command.torque_nm) for command in sent[:350])
     assert assisting(sent)
     pipeline.estimation.input.recalibrate()
     assert pipeline.step(Sample(16.0, walk.values[-1])).command[1:3] == ("fault", (0.0, 0.0))

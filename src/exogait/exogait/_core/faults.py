@@ -193,7 +193,13 @@ class Fault(Enum):
         Reaction.WAIT,
         "the motors are being enabled and zeroed; stand upright and still",
     )
-    CALIBRATING = "calibrating", Reaction.WAIT, "the IMUs are not calibrated yet; walk for about ten seconds"
+    #: After about 4 s of walking it usually becomes a warning, and a provisional calibration gives torque.
+    #: The warning ends when the calibration is final and can be saved.
+    CALIBRATING = (
+        "calibrating",
+        Reaction.WAIT,
+        "the IMUs are not fully calibrated yet; walk for about ten seconds",
+    )
     #: It lasts for at most 0.3 s.
     STARTING = (
         "starting",

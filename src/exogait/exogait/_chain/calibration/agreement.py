@@ -45,6 +45,8 @@ _PAIR_TRUST_S = 0.45
 #: The same two for the shape of one encoder's motion, which is a weaker sign.
 _SIGN_S = 2.8
 _SIGN_TRUST_S = 8.0
+#: A provisional calibration gives torque only while each pair has agreed in this many checks in a row.
+_CONFIRMING_CHECKS = 2
 _CLEAR_SHAPE = 0.4
 _LONGEST_STANCE = 0.69
 
@@ -70,6 +72,8 @@ class _Peak(NamedTuple):
     lead: float
     #: Positive when an encoder's motion has its usual shape, and negative when that is upside down.
     shape: float = 0.0
+    #: Whether it is clear enough to raise a fault. A fainter one can only confirm that a pair agrees.
+    clear: bool = True
 
 
 def _kind(sensor: str) -> str:
@@ -95,6 +99,7 @@ class AgreementCheck:
         self._sensors = sensors.intersection((*LEG_IMUS, *JOINTS, *FOOTSWITCHES))
         self._pairs = {pair: _Evidence(_PAIR_S, _PAIR_TRUST_S) for pair in _pairs(self._sensors)}
         self._signs = {name: _Evidence(_SIGN_S, _SIGN_TRUST_S) for name in JOINTS if name in sensors}
+        self._passes_in_a_row = dict.fromkeys(self._pairs, 0)
         self._errors: dict[tuple[str, str], float] = {}
         self._shapes = dict.fromkeys(self._sensors, 0.0)
         self.faults: tuple[str, ...] = ()
@@ -103,6 +108,13 @@ class AgreementCheck:
     def settled(self) -> bool:
         """Whether the last looks have left nothing in doubt."""
         return all(evidence.trusted for evidence in (*self._pairs.values(), *self._signs.values()))
+
+    def confirmed(self, dropped: Sensors) -> bool:
+        """Whether the latest checks found each pair of the sensors in use to agree."""
+        return all(
+            passes >= _CONFIRMING_CHECKS or not dropped.isdisjoint(pair)
+            for pair, passes in self._passes_in_a_row.items()
+        )
 
     def forget(self, sensor: str) -> None:
         """Forget its disagreements, which another check has put down to it."""
@@ -114,19 +126,25 @@ class AgreementCheck:
     def look(self, strides: Strides) -> None:
         if not (self._pairs or self._signs):
             return
-        peaks = {sensor: peak for sensor in self._sensors if (peak := _peak(strides, sensor))}
+        found = {sensor: peak for sensor in self._sensors if (peak := _peak(strides, sensor))}
+        peaks = {sensor: peak for sensor, peak in found.items() if peak.clear}
         together = _legs_move_together(peaks)
         if together and not _one_hip_is_upside_down(peaks):
             return
         errors = {}
         for (a, b), evidence in self._pairs.items():
+            if a not in found or b not in found:
+                continue
+            lead, slack = _LEADS[_kind(a), _kind(b)]
+            error = _apart(found[a].lead - lead, found[b].lead)
+            # Down stairs, an ankle is fastest as it lands and not as it pushes off.
+            comparable = _kind(a) != "ankle" or found[a].shape > 0.0
+            passed = comparable and error <= slack
+            self._passes_in_a_row[a, b] = self._passes_in_a_row[a, b] + 1 if passed else 0
             if a in peaks and b in peaks:
-                lead, slack = _LEADS[_kind(a), _kind(b)]
-                errors[a, b] = error = _apart(peaks[a].lead - lead, peaks[b].lead)
-                if (
-                    _kind(a) != "ankle" or peaks[a].shape > 0.0
-                ):  # down stairs, an ankle is fastest as it lands
-                    evidence.add(2.0 if error > slack + _GROSS else 1.0 if error > slack else -1.0)
+                errors[a, b] = error
+                if comparable:
+                    evidence.add(-1.0 if passed else 2.0 if error > slack + _GROSS else 1.0)
         self._errors |= errors
         for joint in self._signs.keys() & peaks.keys():
             self._shapes[joint] += 0.3 * (peaks[joint].shape - self._shapes[joint])
@@ -159,14 +177,14 @@ def _apart(a: float, b: float) -> float:
 
 
 def _peak(strides: Strides, sensor: str) -> _Peak | None:
-    """None for a sensor that is dropped, or shows no clear stride."""
+    """None for a sensor that is dropped, or shows no stride."""
     kind, signal, shape = _kind(sensor), motion(strides.rows, sensor), 0.0
     if not strides.spread(signal) > LEAST_SWING:
         return None
     if kind == "footswitch":
         closings = signal * (np.convolve(signal, (0, 1, 1, 1, 1))[: len(signal)] == 0)
         part = complex(strides.wave @ closings)
-        clear = abs(part) > 0.8 * strides.weights @ closings > 0.5 / len(signal)
+        visible = clear = abs(part) > 0.8 * strides.weights @ closings > 0.5 / len(signal)
         # An inverted heel switch closes only a little late, but then stays closed for longer than any stance.
         overlong = clamp(float(strides.weights @ signal) - _LONGEST_STANCE, 0.0, 0.11)
         part *= rect(1.0, -1.5 * tau * overlong)
@@ -179,8 +197,8 @@ def _peak(strides: Strides, sensor: str) -> _Peak | None:
             shape = -strides.skewness(signal)
             signal = np.maximum(-np.sign(shape) * signal, 0.0) ** 2
         part, share = strides.harmonic(signal)
-        clear = share > _LEAST_SHARE[kind]
-    return _Peak(phase(part) / tau + 0.5 * (_side(sensor) == "right"), shape) if clear else None
+        visible, clear = share > _LEAST_SHARE[kind] / 3, share > _LEAST_SHARE[kind]
+    return _Peak(phase(part) / tau + 0.5 * (_side(sensor) == "right"), shape, clear) if visible else None
 
 
 def _legs_move_together(peaks: dict[str, _Peak]) -> bool:

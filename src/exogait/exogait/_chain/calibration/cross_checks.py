@@ -30,8 +30,15 @@ class CrossChecks:
     def reset(self) -> None:
         self._strides.reset()
 
-    def step(self, sample: Sample, calibration: Calibration, turned: list[str]) -> None:
-        """`turned` are the segments whose IMU has been dropped for a turned strap."""
+    def confirmed(self, dropped: Sensors) -> bool:
+        """Whether the sensors that are not `dropped` have been seen to agree, and no verdict is pending."""
+        return self._agreement.confirmed(dropped) and not self._sides.suspects_swap
+
+    def step(self, sample: Sample, calibration: Calibration, turned: list[str], urgent: bool = False) -> None:
+        """`turned` are the segments whose IMU has been dropped for a turned strap.
+
+        While it is `urgent`, both checks run twice a second.
+        """
         if self._for_sides:  # a sample after the look, so that none is held up for both
             self._sides.look(self._for_sides)
             self._for_sides, self.warnings = None, (Fault.SIDES_SWAPPED.text,) if self._sides.swapped else ()
@@ -40,7 +47,9 @@ class CrossChecks:
         for segment in turned:
             self._agreement.forget(segment)
         self._turns += 1
-        if (self._turns % 2 or not self._agreement.settled) and (strides := self._strides.look(calibration)):
+        due = urgent or self._turns % 2 or not self._agreement.settled
+        if due and (strides := self._strides.look(calibration)):
             self._agreement.look(strides)
-            self._for_sides = strides if self._turns % (4 if self._sides.settled else 2) == 1 else None
+            if urgent or self._turns % (4 if self._sides.settled else 2) == 1:
+                self._for_sides = strides
         self.faults = self._agreement.faults

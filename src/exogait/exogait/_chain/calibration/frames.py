@@ -19,6 +19,9 @@ from exogait._core.signals import CHANNELS, PLACEMENTS, SLOTS, Floats, Placement
 
 Vector = tuple[float, float, float]
 
+#: Two estimates of one mounting differ by less than this. A strap that has turned is noticed from 55°.
+_SAME_MOUNTING_RAD = np.radians(45)
+
 
 class Mounting(Config):
     """How one segment's IMU is strapped on: `segment = rotation @ (reading - offset)`."""
@@ -44,6 +47,11 @@ class Mounting(Config):
         turn = np.zeros((6, 6))
         turn[:3, :3] = turn[3:, 3:] = self.rotation
         return turn, np.array([*self.acc_offset, *self.gyro_bias])
+
+    def resembles(self, other: "Mounting") -> bool:
+        """Whether both can be estimates of one IMU that has not moved."""
+        cosine = (np.vdot(self.rotation, other.rotation) - 1) / 2
+        return self.source == other.source and bool(cosine > np.cos(_SAME_MOUNTING_RAD))
 
 
 class Calibration(Config):
@@ -95,6 +103,11 @@ class Calibration(Config):
     def mountings(self) -> Mapping[str, Mounting]:
         """`segments`, to be asked for any sensor's name."""
         return cast(Mapping[str, Mounting], self.segments)
+
+    @property
+    def legs(self) -> dict[Placement, Mounting]:
+        """`segments` without the trunk."""
+        return {name: mounting for name, mounting in self.segments.items() if name != "trunk"}
 
     @property
     def sources(self) -> Sensors:

@@ -1,4 +1,12 @@
-"""Calibration while the wearer takes the first steps."""
+"""Calibration while the wearer takes the first steps.
+
+The walking adds up across halts. It is solved once or twice a second, and the result has three stages.
+
+1. From the first stride, the frames are good enough to estimate from, but not to give torque.
+2. `provisional`: two solutions in a row were unambiguous and agree, so the leg IMUs may give torque.
+   Later solutions refine them. One that contradicts them, or finds no walk, returns to the first stage.
+3. `ready`: the calibration is final, and can be saved.
+"""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -10,7 +18,6 @@ from exogait._chain.calibration.level_walk import LevelWalkFinder
 from exogait._chain.calibration.motion import RATE_HZ
 from exogait._chain.calibration.solve import (
     GOOD_QUALITY,
-    LEAST_WALK_S,
     SECOND_CHANCE_S,
     Solution,
     completed,
@@ -21,28 +28,37 @@ from exogait._chain.sensing.resample import resample
 from exogait._core.errors import ExogaitError
 from exogait._core.signals import CHANNELS, PLACEMENTS, TIME_SLACK_S, Floats, Sample, Sensors
 
-#: Short of ten seconds, so that a wearer who is told to walk for ten is served.
+#: The walking for a final calibration. A wearer who is told to walk for ten seconds has a margin.
 READY_S = 8.0
 
-#: The walking that gives a first calibration to estimate from: a stride and a little.
-_PROVISIONAL_S = 1.4
+#: The walking that gives the first frames to estimate from: a stride and a little.
+_FIRST_FRAMES_S = 1.4
+#: The least walking for a provisional calibration: three usual strides.
+_PROVISIONAL_S = 3.8
 #: After this much the calibration hardly changes, so the sensors can be checked by it.
 _NEARLY_READY_S = 6.0
-_SOLVE_EVERY_BLOCKS = 2
+#: A walk that ends in a halt can give a final calibration from this length.
+_SHORT_WALK_S = 5.0
+#: The blocks without movement that count as a halt.
 _HALT_BLOCKS = 2
+_SOLVE_EVERY_BLOCKS = 2
 
 
 class OnlineCalibrator:
-    """Until `ready`, the IMUs' frames are provisional: good enough to estimate from, not to push on.
+    """The torque never waits for the hips' level walk, which is looked for only `with_hips`.
 
-    The torque never waits for the hips' level walk, which is looked for only `with_hips`.
+    A provisional calibration leaves the trunk out, whose frame is too often wrong so early.
     """
 
     def __init__(
-        self, sensors: Sensors, calibration: Calibration | None = None, with_hips: bool = False
+        self,
+        sensors: Sensors,
+        calibration: Calibration | None = None,
+        with_hips: bool = False,
+        allow_provisional: bool = False,
     ) -> None:
         self._imus = sensors.intersection(PLACEMENTS)
-        self._with_hips = with_hips
+        self._with_hips, self._allow_provisional = with_hips, allow_provisional
         self._hips: LevelWalkFinder | None = None
         self.restart()
         if calibration is not None:
@@ -57,13 +73,20 @@ class OnlineCalibrator:
 
     @property
     def objection(self) -> str:
-        """Why enough walking has not sufficed; "" until there is enough, and once it has."""
-        return self._objection if not self.ready and self.calibration.seconds >= READY_S else ""
+        """Why READY_S of walking gave no calibration; "" before that much walking, and once `ready`."""
+        return self._latest.objection if not self.ready and self.calibration.seconds >= READY_S else ""
+
+    @property
+    def starts_early(self) -> bool:
+        """Whether a provisional calibration is in use, or may yet be."""
+        return self._allow_provisional and not self.ready and self.calibration.seconds < READY_S
 
     @property
     def nearly_ready(self) -> bool:
         """Whether the calibration will hardly change any more, so that the sensors can be checked by it."""
-        return self.ready or (self.calibration.seconds >= _NEARLY_READY_S and not self._objection)
+        if self.ready or self.provisional or (self._allow_provisional and self._latest.unambiguous):
+            return True
+        return self.calibration.seconds >= _NEARLY_READY_S and not self._latest.objection
 
     @property
     def progress(self) -> str:
@@ -78,7 +101,8 @@ class OnlineCalibrator:
             )
         if self.objection:
             return f"keep walking: {self.objection}"
-        return f"walked {self._stretch.seconds:.0f} s of {READY_S:.0f} s"
+        walked = f"walked {self._stretch.seconds:.0f} s of {READY_S:.0f} s"
+        return f"{walked}; a provisional calibration is in use" if self.provisional else walked
 
     def restart(self) -> None:
         """Forget the calibration and find it afresh."""
@@ -87,12 +111,14 @@ class OnlineCalibrator:
         self._stretch = Stretch(READY_S)
         self._hips = LevelWalkFinder(READY_S) if self._with_hips else None
         self._blocks_kept = self._blocks_idle = self._blocks_since_ready = 0
-        self._objection = ""
+        self.provisional = False
+        #: Unlike a provisional `calibration`, it includes the trunk.
+        self._latest = Solution(self.calibration, "")
         self._solving: Iterator[Solution | None] | None = None
         self.reset()
 
     def reset(self) -> None:
-        """Time broke. The walking seen so far still counts."""
+        """After a jump in time. The walking seen so far still counts."""
         self._times: list[float] = []
         self._rows: list[Floats] = []
         self._block_start = 0.0
@@ -100,7 +126,7 @@ class OnlineCalibrator:
     def step(self, sample: Sample) -> None:
         if not (self._listening or self._hips):
             return
-        self._solve_on()
+        self._advance_solver()
         if self._times and not 0 < sample.time - self._times[-1] < BLOCK_S:
             self.reset()
         if not self._times:
@@ -117,7 +143,7 @@ class OnlineCalibrator:
             if self._listening and self._stretch.add(block):
                 self._refine()
             elif self._listening:
-                self._rest()
+                self._note_halt()
 
     def _find_level_walk(self, hips: LevelWalkFinder, block: Floats) -> None:
         hips.add(block)
@@ -128,31 +154,52 @@ class OnlineCalibrator:
     def _refine(self) -> None:
         self._blocks_kept, self._blocks_idle = self._blocks_kept + 1, 0
         self._blocks_since_ready += self.ready
-        if self._stretch.seconds < _PROVISIONAL_S or self._blocks_kept % _SOLVE_EVERY_BLOCKS == 0:
-            return
-        self._solving = solve_in_steps(self._stretch.rows(), dict(self._stretch.gyro_at_rest))
+        seconds = self._stretch.seconds
+        urgent = self.starts_early and not self.provisional and seconds >= _PROVISIONAL_S
+        if urgent or (seconds >= _FIRST_FRAMES_S and self._blocks_kept % _SOLVE_EVERY_BLOCKS):
+            self._solving = solve_in_steps(self._stretch.rows(), dict(self._stretch.gyro_at_rest))
 
-    def _rest(self) -> None:
-        """A short walk that has ended will do, if it left no doubt."""
+    def _note_halt(self) -> None:
+        """A short walk that ends in a halt is enough, if every IMU was found with good quality."""
         self._blocks_idle += 1
-        if self._blocks_idle == _HALT_BLOCKS and not (self.ready or self._objection):
-            legs = [one.quality for one in self.calibration.segments.values() if one.source != "trunk"]
-            whole = self.calibration.sources == self._imus and self.calibration.seconds >= LEAST_WALK_S
-            self.ready = whole and min(legs, default=0.0) >= GOOD_QUALITY
-            self._listening = not self.ready
+        found, objection, _ = self._latest
+        if self._blocks_idle == _HALT_BLOCKS and not (self.ready or objection):
+            legs = [one.quality for one in found.legs.values()]
+            whole = found.sources == self._imus and found.seconds >= _SHORT_WALK_S
+            if whole and min(legs, default=0.0) >= GOOD_QUALITY:
+                self._use(found)
+                self.ready, self.provisional, self._listening = True, False, False
 
-    def _solve_on(self) -> None:
+    def _advance_solver(self) -> None:
         """One step of the work for each sample, so that none is held up."""
         if self._solving is not None and (solution := next(self._solving)):
             self._solving = None
             if self.ready:
                 self.calibration = completed(self.calibration, solution)
             else:
-                self._objection = solution.objection
-                self.calibration = _with_hip_walk(solution.calibration, self.calibration.hip_walk)
-                self.ready = self.calibration.seconds >= READY_S and not self._objection
-            hopeful = self._blocks_since_ready * BLOCK_S < SECOND_CHANCE_S
-            self._listening = not self.ready or (self.calibration.sources != self._imus and hopeful)
+                self._take(solution)
+            may_retry = self._blocks_since_ready * BLOCK_S < SECOND_CHANCE_S
+            self._listening = not self.ready or (self.calibration.sources != self._imus and may_retry)
+
+    def _take(self, solution: Solution) -> None:
+        before, self._latest = self._latest, solution
+        found = solution.calibration
+        consistent = not solution.objection and _same_legs(found, before.calibration)
+        # A solution that contradicts a provisional one is never final, so that the torque stops between them.
+        self.ready = found.seconds >= READY_S and (consistent if self.provisional else not solution.objection)
+        clear = before.unambiguous and solution.unambiguous and found.seconds >= _PROVISIONAL_S
+        self.provisional = (
+            not self.ready and consistent and (self.provisional or (self.starts_early and clear))
+        )
+        self._use(Calibration(**dict(found) | {"segments": found.legs}) if self.provisional else found)
+
+    def _use(self, calibration: Calibration) -> None:
+        self.calibration = _with_hip_walk(calibration, self.calibration.hip_walk)
+
+
+def _same_legs(one: Calibration, other: Calibration) -> bool:
+    legs, others = one.legs, other.legs
+    return legs.keys() == others.keys() and all(legs[name].resembles(others[name]) for name in legs)
 
 
 def _with_hip_walk(calibration: Calibration, hip_walk: Mapping[Any, str]) -> Calibration:

@@ -61,6 +61,11 @@ class SideCheck:
     def settled(self) -> bool:
         return abs(self.mean) > _SETTLED
 
+    @property
+    def suspects_swap(self) -> bool:
+        """Whether the evidence points to a swap, but is still too weak for the warning."""
+        return self.mean < 0.0 and not self.swapped
+
     def look(self, strides: Strides) -> None:
         scores = [
             float(features @ _shipped_weights()[imu.partition("_")[0]])

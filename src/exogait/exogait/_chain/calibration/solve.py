@@ -9,7 +9,7 @@ from exogait._chain.calibration.frames import Calibration, Mounting, packed
 from exogait._chain.calibration.leg_frame import MEAN_ACC, SEGMENTS, LegFrame, leg_frame, shipped_templates
 from exogait._chain.calibration.motion import RATE_HZ, band_pass, rhythm, unit
 from exogait._chain.calibration.trunk_frame import trunk_frame
-from exogait._core.signals import GRAVITY, PLACEMENTS, SIDES, SLOTS, Floats
+from exogait._core.signals import GRAVITY, LEG_IMUS, PLACEMENTS, SIDES, SLOTS, Floats
 
 LEAST_WALK_S = 4.5
 GOOD_QUALITY = 0.65
@@ -52,11 +52,27 @@ KEPT_ROWS = int(10 * RATE_HZ)
 _MOST_MISSING = 0.3
 _NOTABLE_OFFSET_M_S2 = 3.5
 
+# An unambiguous solution needs wider margins, since it may give torque after only a few strides.
+#: The lead of forward over backward. The IMU must have it by itself, without help from a shank.
+_UNAMBIGUOUS_LEAD = {"thigh": 0.4, "shank": 0.6}
+#: A leg that fits worse than this, as one in a brace does, needs a lead that is larger by the factor.
+_UNAMBIGUOUS_FIT = 0.55
+_POOR_FIT_FACTOR = 1.4
+#: The mirror image must score this much less.
+_UNAMBIGUOUS_MIRROR_MARGIN = 0.06
+#: The same for a rig without a shank IMU. On a bicycle, a thigh and its mirror image score much alike.
+_THIGHS_ONLY_MIRROR_MARGIN = 0.12
+#: The reading as the leg's other segment may score this much more, as a thigh's does down stairs.
+_UNAMBIGUOUS_SWAP_GAIN = 0.15
+_UNAMBIGUOUS_RHYTHM = 0.4
+
 
 class Solution(NamedTuple):
     calibration: Calibration
     #: Why the stretch does not count as walking; "" when it does.
     objection: str
+    #: Whether every leg IMU is on the segment that it is named for, in a frame that wins by a wide margin.
+    unambiguous: bool = False
 
 
 def solve(rows: Floats, gyro_at_rest: dict[str, Floats]) -> Solution:
@@ -67,14 +83,16 @@ def solve(rows: Floats, gyro_at_rest: dict[str, Floats]) -> Solution:
 def solve_in_steps(rows: Floats, gyro_at_rest: dict[str, Floats]) -> Iterator[Solution | None]:
     """Yields None after every millisecond or two of work, and then the solution."""
     imus, notes = _usable_imus(rows)
-    readings, mirrored = {}, []
+    readings, mirror_images, mirrored = {}, {}, []
     for source in [name for name in imus if name != "trunk"]:
         motion = band_pass(imus[source])
         for segment in SEGMENTS:
             yield None
             readings[source, segment] = leg_frame(imus[source], motion, segment, shipped_templates())
         yield None
-        gain = _gain_if_mirrored(imus[source], source, [readings[source, segment] for segment in SEGMENTS])
+        mirror_images[source] = mirror_image = _mirror_image(imus[source], source)
+        best = max((readings[source, segment] for segment in SEGMENTS), key=lambda reading: reading.score)
+        gain = _gain_if_mirrored(best, mirror_image) if len(imus[source]) >= LEAST_WALK_S * RATE_HZ else 0.0
         if gain > _CLEARLY_MIRRORED:
             notes.append(
                 f"{source} has mirrored (left-handed) axes or a reversed gyro, unless the walk was "
@@ -124,10 +142,13 @@ def solve_in_steps(rows: Floats, gyro_at_rest: dict[str, Floats]) -> Iterator[So
             "walk": walk,
         }
     )
-    objection = _objection(rows, imus, calibration)
+    objection, strength = _objection(rows, imus, calibration)
     if not objection and unclear.intersection(segments):
         objection = "it is not clear which way a thigh faces; walk on level ground"
-    yield Solution(calibration, objection)
+    heard = [name for name in LEG_IMUS if np.isfinite(rows[:, SLOTS[name]]).any()]
+    as_named = bool(heard) and all(name in segments and segments[name].source == name for name in heard)
+    unambiguous = as_named and all(_is_unambiguous(name, readings, mirror_images[name]) for name in heard)
+    yield Solution(calibration, objection, unambiguous and not objection and strength >= _UNAMBIGUOUS_RHYTHM)
 
 
 def completed(calibration: Calibration, later: Solution) -> Calibration:
@@ -170,14 +191,28 @@ def _usable_imus(rows: Floats) -> tuple[dict[str, Floats], list[str]]:
     return imus, notes
 
 
-def _gain_if_mirrored(imu: Floats, source: str, readings: list[LegFrame]) -> float:
+def _mirror_image(imu: Floats, source: str) -> LegFrame:
     """In left-handed axes, the accelerometer fits a gyro that turns the other way."""
-    best = max(readings, key=lambda reading: reading.score)
-    if best.fit > _NEVER_MIRRORED_FIT or len(imu) < LEAST_WALK_S * RATE_HZ:
-        return 0.0
     imu = imu * np.repeat([1.0, -1.0], 3)
-    other = leg_frame(imu, band_pass(imu), source.partition("_")[0], shipped_templates())
-    return other.score - best.score if other.fit > max(best.fit, _LEAST_MIRRORED_FIT) else 0.0
+    return leg_frame(imu, band_pass(imu), source.partition("_")[0], shipped_templates())
+
+
+def _gain_if_mirrored(best: LegFrame, mirror_image: LegFrame) -> float:
+    fits_better = best.fit <= _NEVER_MIRRORED_FIT and mirror_image.fit > max(best.fit, _LEAST_MIRRORED_FIT)
+    return mirror_image.score - best.score if fits_better else 0.0
+
+
+def _is_unambiguous(source: str, readings: dict[tuple[str, str], LegFrame], mirror_image: LegFrame) -> bool:
+    segment = source.partition("_")[0]
+    found = readings[source, segment]
+    least_lead = _UNAMBIGUOUS_LEAD[segment] * (1.0 if found.fit > _UNAMBIGUOUS_FIT else _POOR_FIT_FACTOR)
+    mirror_margin = found.score - mirror_image.score if mirror_image.fit > _LEAST_MIRRORED_FIT else np.inf
+    has_shank = any(name.startswith("shank") for name, _ in readings)
+    return (
+        found.lead > least_lead
+        and mirror_margin > (_UNAMBIGUOUS_MIRROR_MARGIN if has_shank else _THIGHS_ONLY_MIRROR_MARGIN)
+        and max(readings[source, each].score for each in SEGMENTS) - found.score < _UNAMBIGUOUS_SWAP_GAIN
+    )
 
 
 def _assign_legs(
@@ -237,25 +272,26 @@ def _face_thighs_forward(frames: dict[str, tuple[str, LegFrame]], rows: Floats) 
     return unclear
 
 
-def _objection(rows: Floats, imus: dict[str, Floats], calibration: Calibration) -> str:
+def _objection(rows: Floats, imus: dict[str, Floats], calibration: Calibration) -> tuple[str, float]:
+    """Why the stretch is no walk, if it is none, and the autocorrelation of its steadiest swing."""
     legs = [mounting for mounting in calibration.segments.values() if mounting.source != "trunk"]
     swings = [imus[mounting.source][:, 3:] @ np.array(mounting.rotation[1]) for mounting in legs]
     hips = (rows[:, SLOTS[f"hip_{side}"].start] for side in SIDES)
     swings += [np.diff(angle) * RATE_HZ for angle in hips if np.isfinite(angle).all()]
     if not swings:
         trunk_alone = set(imus) == set(calibration.segments) == {"trunk"}  # it has a step but no stride
-        return "" if trunk_alone else "; ".join(calibration.notes) or "no IMU gives data"
+        return "" if trunk_alone else "; ".join(calibration.notes) or "no IMU gives data", 0.0
     stride_s, strength = max(map(rhythm, swings), key=lambda found: found[1])
     if strength < _LEAST_RHYTHM:
-        return "the movement has no steady rhythm"
+        return "the movement has no steady rhythm", strength
     if stride_s < RUNNING_STRIDE_S:
-        return f"a stride takes {stride_s:.2f} s, which is running"
+        return f"a stride takes {stride_s:.2f} s, which is running", strength
     thighs = [mounting for name, mounting in calibration.segments.items() if name.startswith("thigh")]
     rates = [unit(np.nan_to_num(rows[:, SLOTS[thigh.source]][:, 3:]) @ thigh.rotation[1]) for thigh in thighs]
     if len(rates) == 2 and rates[0] @ rates[1] > _MOST_IN_STEP:
-        return "the thighs swing together, as in sitting down and rising"
+        return "the thighs swing together, as in sitting down and rising", strength
     doubtful = stride_s > _SLOW_STRIDE_S or strength < _EVEN_RHYTHM
     spreads = [np.cumsum(rate - rate.mean()).std() / RATE_HZ for rate in swings]
     if doubtful and max(spreads) > _SITTING_SPREAD_RAD:
-        return "the legs move as in sitting down and rising"
-    return ""
+        return "the legs move as in sitting down and rising", strength
+    return "", strength

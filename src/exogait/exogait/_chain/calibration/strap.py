@@ -82,9 +82,15 @@ class _Strap:
 
 
 class StrapCheck:
-    def __init__(self, calibration: Calibration) -> None:
+    def __init__(self, calibration: Calibration, before: "StrapCheck | None" = None) -> None:
+        """It carries on from `before` for each mounting that the new calibration has only refined."""
         self.calibration = calibration
-        self._straps = [_Strap(name, one.source) for name, one in calibration.segments.items()]
+        known = {strap.name: strap for strap in before._straps} if before else {}
+        earlier = before.calibration.mountings if before else {}
+        self._straps: list[_Strap] = [
+            known[name] if name in earlier and one.resembles(earlier[name]) else _Strap(name, one.source)
+            for name, one in calibration.mountings.items()
+        ]
         self._time = self._judged_at = -inf
         self._turned: list[str] = []
         self.turned_segments: list[str] = []

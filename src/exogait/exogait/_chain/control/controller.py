@@ -208,7 +208,8 @@ class TorqueController:
                 )
             else:
                 legs.append(LegTorque(leg.blend(0.0, dt_s), "", estimate.rate_hz, estimate.confidence))
-        excused = torques_nm or self._unconnected_s < _CONNECT_S or Fault.CALIBRATING.text in context.faults
+        calibrating = Fault.CALIBRATING.text in context.faults + context.warnings
+        excused = torques_nm or self._unconnected_s < _CONNECT_S or calibrating
         return (legs[0], legs[1]), () if excused else (Fault.TOO_FEW_SENSORS.text,)
 
     def _timing_warnings(self, mode: str) -> tuple[str, ...]:

@@ -23,10 +23,15 @@ _NO_CALIBRATION = Calibration(segments={})
 
 class InputStage:
     def __init__(self, estimator: Reader, sensors: Sensors, calibration: Calibration | None = None) -> None:
-        self.calibrator = OnlineCalibrator(sensors, calibration, estimator.inputs.issuperset(HIPS))
         self._inputs = estimator.inputs
         self._imus = [name for name in PLACEMENTS if name in sensors]
         self._read_imus = self._inputs.intersection(PLACEMENTS)
+        self.calibrator = OnlineCalibrator(
+            sensors,
+            calibration,
+            with_hips=self._inputs.issuperset(HIPS),
+            allow_provisional=bool(self._read_imus) and "trunk" not in self._read_imus,
+        )
         self._suffices_without = cache(lambda dropped: estimator.suffices(sensors - dropped))
         self._to_come = velocities_to_come(sensors)
         self._velocities = JointVelocities(_NO_CALIBRATION)
@@ -34,7 +39,8 @@ class InputStage:
         self._sensors, self._make_window = sensors, estimator.window
         self._cross = CrossChecks(sensors)
         self._start_afresh()
-        self._watch_straps()
+        self._straps = StrapCheck(_NO_CALIBRATION)
+        self._uncalibrated: dict[str, Fault] = {}
         nothing = np.full(len(channel_names(sensors)), nan)
         self._last = Features(
             Context(0.0, faults=(Fault.TIME_STALLED.text,)), nothing, np.zeros(0, np.float32)
@@ -71,16 +77,20 @@ class InputStage:
         calibrator.step(healthy)
         calibration = calibrator.calibration
         faults: tuple[str, ...] = ()
-        if calibrator.ready:
+        if has_frames := calibrator.ready or calibrator.provisional:
             checked = self._drop_misfits(healthy, checked)
             healthy = healthy if checked.values is healthy.values else Sample(time, checked.values)
-        elif self._read_imus:
+        elif self._straps.calibration is not _NO_CALIBRATION:  # it was withdrawn, or is being made again
+            self._straps = StrapCheck(_NO_CALIBRATION)
+        if calibrator.provisional and self._cross.confirmed(checked.dropped):
+            warnings += (Fault.CALIBRATING.text,)
+        elif self._read_imus and not calibrator.ready:
             faults += (Fault.CALIBRATING.text,)
             if calibrator.objection:
                 warnings += tuple(fault.of(name) for name, fault in self._left_out(checked.dropped).items())
         settled = calibration if calibrator.nearly_ready else _NO_CALIBRATION
         strides = self._meter.step(healthy, calibration)
-        self._cross.step(healthy, settled, self._straps.turned_segments)
+        self._cross.step(healthy, settled, self._straps.turned_segments, calibrator.starts_early)
         faults += verdict.faults + self._cross.faults
         warnings += verdict.warnings + checked.warnings + self._cross.warnings
         for fault in checked.faults:  # the loss of a sensor that the estimator does not read stops nothing
@@ -93,7 +103,7 @@ class InputStage:
         if calibration is not self._velocities.calibration:
             self._velocities = JointVelocities(calibration)
         velocities = self._velocities(checked.encoder_velocity, checked.row)
-        if not calibrator.ready:
+        if not has_frames:
             velocities = tuple(map(_first_known, velocities, self._to_come))
         try:
             window = self._window.step(Sample(time, checked.values, self._meter.slope_rad), calibration)
@@ -113,10 +123,6 @@ class InputStage:
     def _repeat_last(self, verdict: Verdict) -> Features:
         return self._last._replace(context=self._last.context.adding(verdict.faults, verdict.warnings))
 
-    def _watch_straps(self) -> None:
-        self._straps = StrapCheck(self.calibrator.calibration)
-        self._uncalibrated = self._left_out(frozenset())
-
     def _left_out(self, dropped: Sensors) -> dict[str, Fault]:
         calibration = self.calibrator.calibration
         excused, mirrored = calibration.sources | dropped, calibration.mirrored
@@ -126,7 +132,8 @@ class InputStage:
     def _drop_misfits(self, sample: Sample, checked: Checked) -> Checked:
         """Leave out the IMUs that the calibration does not cover, or no longer fits."""
         if self._straps.calibration is not self.calibrator.calibration:
-            self._watch_straps()
+            self._straps = StrapCheck(self.calibrator.calibration, self._straps)
+            self._uncalibrated = self._left_out(frozenset()) if self.calibrator.ready else {}
         turned = self._straps.step(sample)
         if not (turned or self._uncalibrated):
             return checked
