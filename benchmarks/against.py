@@ -13,6 +13,8 @@ from statistics import median
 from tempfile import TemporaryDirectory
 from time import perf_counter
 
+from analysis import sensor_bag
+
 from exogait._edges.recordings.tables.write import write_table
 from exogait._lab.bench.measures import steady_walk
 
@@ -35,6 +37,8 @@ def exogait(checkout: Path, *words: object) -> float:
 
 
 def measure(checkout: Path, part: str, folder: Path) -> float:
+    if part == "report":
+        return exogait(checkout, "report", sensor_bag(folder, 10, 100), "-o", folder / "out.html")
     if part != "graph":
         return exogait(checkout, "run", folder / f"{part}.parquet", "-o", folder / "out.parquet")
     exogait(checkout, "bench", "graph", "--seconds", 10, "-o", folder / "out.json")
@@ -46,7 +50,7 @@ def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("other", type=Path)
     parser.add_argument("--rounds", type=int, default=3)
-    parts = [*(f"run-{rate_hz}" for rate_hz in _WALKS), "graph"]
+    parts = [*(f"run-{rate_hz}" for rate_hz in _WALKS), "report", "graph"]
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
     given = parser.parse_args()
     checkouts = given.other.resolve(), Path(__file__).resolve().parents[1]

@@ -1,20 +1,33 @@
-"""Time and memory of `report` and `strides`: `python benchmarks/analysis.py FOLDER [MINUTES]`.
+"""Time and memory of `exogait report` on one bag, and of `exogait strides` on a folder of copies of it.
 
-It writes a bag of the simulated walker's four IMUs at 100 Hz into FOLDER, unless one of that length is there.
-Memory is the most that a command's processes held together.
+The bag holds the simulated walker's four IMUs. It is written into FOLDER, unless it is there already.
+Memory is the most that a command's processes held together, with shared pages counted in each.
 """
 
+import os
 import resource
+import shutil
 import subprocess
 import sys
 import time
+from argparse import ArgumentParser
 from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from exogait._core.signals import LEG_IMUS
 from exogait._edges.recordings.bags.write import write_bag
 from exogait._edges.recordings.base.recording import Recording
 from exogait._edges.simulation.walker import simulate
+
+
+def sensor_bag(folder: Path, minutes: float, rate_hz: int) -> Path:
+    bag = folder / f"walk-{minutes:g}-min-{rate_hz}-hz"
+    if not bag.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        walk = simulate(60 * minutes, rate_hz).only(frozenset(LEG_IMUS))
+        write_bag(bag, Recording(walk.sensors, walk.time, walk.values))
+    return bag
 
 
 def resident_mb(pid: int) -> float:
@@ -30,29 +43,32 @@ def resident_mb(pid: int) -> float:
     return 0.0
 
 
-def measure(*words: object) -> None:
+def measure(title: str, *words: object) -> None:
     start_s, before_s, most_mb = time.monotonic(), sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]), 0.0
     process = subprocess.Popen([sys.executable, "-m", "exogait", *map(str, words)], stdout=subprocess.DEVNULL)
     while process.poll() is None:
         most_mb = max(most_mb, resident_mb(process.pid))
         time.sleep(0.05)
+    if process.returncode:
+        sys.exit(f"{title} failed")
     cpu_s = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before_s
-    failed = " FAILED" * bool(process.returncode)
-    print(
-        f"{words[0]}: {time.monotonic() - start_s:.1f} s, {cpu_s:.1f} s of CPU, {most_mb:.0f} MB{failed}",
-        flush=True,
-    )
+    print(f"{title}: {time.monotonic() - start_s:.1f} s, {cpu_s:.1f} s of CPU, {most_mb:.0f} MB", flush=True)
 
 
 def main() -> None:
-    folder, minutes = Path(sys.argv[1]), float(sys.argv[2]) if sys.argv[2:] else 10.0
-    bag = folder / f"walk-{minutes:g}-min"
-    if not bag.exists():
-        folder.mkdir(parents=True, exist_ok=True)
-        walk = simulate(60 * minutes).only(frozenset(LEG_IMUS))
-        write_bag(bag, Recording(walk.sensors, walk.time, walk.values))
-    measure("report", bag, "-o", folder / "report.html")
-    measure("strides", bag, "-o", folder / "strides.parquet")
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--minutes", type=float, default=10.0)
+    parser.add_argument("--rate", type=int, default=100, metavar="HZ")
+    parser.add_argument("--bags", type=int, nargs="+", default=[], help="how many to give strides")
+    given = parser.parse_args()
+    bag = sensor_bag(given.folder, given.minutes, given.rate)
+    measure("report", "report", bag, "-o", given.folder / "report.html")
+    for count in given.bags:
+        with TemporaryDirectory(dir=given.folder) as visits:
+            for i in range(count):
+                shutil.copytree(bag, Path(visits, f"visit-{i}"), copy_function=os.link)
+            measure(f"strides on {count} bags", "strides", visits, "-o", given.folder / "strides.parquet")
 
 
 if __name__ == "__main__":
