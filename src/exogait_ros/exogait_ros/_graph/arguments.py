@@ -35,7 +35,9 @@ class _Launch(Config):
     armed: bool = Field(default=False, description="Start armed.")
     params_file: str = Field(default="", description="A ROS parameter file, for any of the nodes.")
     effort_topic: TopicName = Field(default="", description="Another name for effort_commands.")
-    namespace: TopicName = Field(default=NAMESPACE, description="Of every node, topic and service.")
+    namespace: TopicName = Field(
+        default=NAMESPACE, description="The namespace of every node, topic and service."
+    )
     record: str = Field(default="", description="A new folder for a bag of every input and output.")
     study: str = Field(default="", description="A study file to run.")
     participant: str = Field(default="", description="The participant's code, such as P01; never a name.")
@@ -51,7 +53,9 @@ class _Launch(Config):
     compare: str = Field(
         default="", description="A second estimator on the same input, under compare/. It drives nothing."
     )
-    fused: bool = Field(default=False, description="Run window to controller in one node, for small boards.")
+    fused: bool = Field(
+        default=False, description="Run the estimator and the controller in one node, for small boards."
+    )
     part: Literal["all", "robot", "coprocessor"] = Field(
         default="all",
         description="This computer's share: robot is the sensors and the supervisor, coprocessor the rest.",

@@ -1,4 +1,4 @@
-"""Runs window, mode, phase and controller in one process, joined by direct calls."""
+"""Runs feature_window, mode_classifier, phase_regressor and torque_controller as one process."""
 
 from diagnostic_msgs.msg import DiagnosticStatus
 

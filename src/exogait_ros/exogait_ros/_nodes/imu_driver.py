@@ -21,7 +21,7 @@ class Settings(Config):
     unit: str = Field(default="", description="For a HiPNUC radio gateway, the ID of each placement's unit.")
     baud: int = Field(default=115200, ge=9600, le=4_000_000, description="The serial port's baud rate.")
     rate_hz: float = Field(
-        default=100.0, ge=25.0, le=1000.0, description="Expected of a HiPNUC, and asked of any other."
+        default=100.0, ge=25.0, le=1000.0, description="The sample rate. A HiPNUC must be set to it."
     )
     address: Literal[0x68, 0x69, 0x6A, 0x6B] = Field(
         default=0x6B, description="The I2C address. For an InvenSense the default means 0x68."

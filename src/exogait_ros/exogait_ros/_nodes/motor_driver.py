@@ -1,4 +1,4 @@
-"""Sends the supervisor's torque to the rig's motors, and publishes their encoders as the joints'."""
+"""Sends the supervisor's torque to the rig's motors, and publishes their encoders as joint states."""
 
 from collections import deque
 from time import monotonic

@@ -42,7 +42,7 @@ _LAST_TO_END = ("effort_commands", topics.TORQUE.name)
 class RecorderSettings(Config):
     bag: str = Field(min_length=1, description="A new folder for the bag.")
     features: bool = Field(default=False, description="Also record the feature windows, at some 14 kB each.")
-    also: str = Field(default="", description="Topics outside the namespace to record too, between spaces.")
+    also: str = Field(default="", description="Other topics to record too, separated by spaces.")
     provenance: str = Field(default="", description="Set by the launch: what makes the bag, as JSON.")
 
 

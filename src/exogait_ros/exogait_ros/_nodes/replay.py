@@ -38,13 +38,13 @@ class ReplaySettings(Config):
     start: float = Field(default=0.0, ge=0.0, le=1e6, description="Seconds to skip.")
     duration: float = Field(default=0.0, ge=0.0, le=1e6, description="Seconds to play; 0 for all.")
     wait_for: str = Field(
-        default="", description="The nodes, between spaces, to wait for. Empty waits for any subscriber."
+        default="", description="The nodes to wait for, separated by spaces; empty for any subscriber."
     )
     rows_ahead: int = Field(
         default=0,
         ge=0,
         le=1000,
-        description="Rows that may await their desired torque, so that a fast replay loses none; 0 for any.",
+        description="How many rows a fast replay may run ahead of the controller; 0 for no limit.",
     )
 
 

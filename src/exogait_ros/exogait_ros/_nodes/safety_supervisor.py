@@ -64,7 +64,7 @@ class StartSettings(Config):
         default="topics", description="Where the input comes from, as in the launch."
     )
     real_time: bool = Field(
-        default=False, description="The input is live whatever its stamps, so any that comes late is a fault."
+        default=False, description="Treat the input as live whatever its stamps, so that a delay is a fault."
     )
     expected: str = Field(
         default="", description="The joint and the settings that the controller must have, as `name=value`."

@@ -12,7 +12,7 @@ from exogait._core import SLOTS, Config, Sensors, nearest
 
 class SensorSettings(Config):
     sensors: str = Field(
-        default="", description="The sensors, between spaces. Empty works them out from what is published."
+        default="", description="The sensors, separated by spaces. If empty, all that are published."
     )
 
     @field_validator("sensors")
