@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Literal, cast
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, field_validator
 
 from exogait._core.config import Config, read_config
@@ -115,14 +116,15 @@ class Calibration(Config):
         return frozenset(mounting.source for mounting in self.segments.values()).difference(self.mirrored)
 
     @cached_property
-    def _affine(self) -> tuple[list[int], Floats, Floats]:
-        sources = list(range(len(PLACEMENTS)))
+    def _affine(self) -> tuple[NDArray[np.intp], Floats, Floats]:
+        """For each segment: its IMU's channels as a column, its rotation, and its offsets as a column."""
+        channels = np.arange(6 * len(PLACEMENTS)).reshape(-1, 6, 1)
+        sources, offsets = channels.copy(), np.zeros(channels.shape)
         turns = np.full((len(PLACEMENTS), 6, 6), np.nan)
-        offsets = np.zeros((len(PLACEMENTS), 6))
         for segment, mounting in self.segments.items():
             i = PLACEMENTS.index(segment)
-            sources[i] = PLACEMENTS.index(mounting.source)
-            turns[i], offsets[i] = mounting.affine
+            sources[i] = channels[PLACEMENTS.index(mounting.source)]
+            turns[i], offsets[i, :, 0] = mounting.affine
         return sources, turns, offsets
 
 
@@ -147,9 +149,7 @@ def _unpacked(source: str, text: str) -> Floats:
 def to_segment_frames(calibration: Calibration, values: Floats) -> Floats:
     """Turn the IMUs of one sample, or of rows of samples. An IMU with no mounting becomes NaN."""
     sources, turns, offsets = calibration._affine
-    end = SLOTS[PLACEMENTS[-1]].stop
-    rows = values.shape[:-1]
-    imus = values[..., :end].reshape(*rows, len(PLACEMENTS), 6)[..., sources, :] - offsets
+    imus = turns @ (values.take(sources, axis=-1) - offsets)
     turned = values.copy()
-    turned[..., :end] = (turns @ imus[..., None]).reshape(*rows, end)
+    turned[..., : sources.size] = imus.reshape(*values.shape[:-1], sources.size)
     return turned

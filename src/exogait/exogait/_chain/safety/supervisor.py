@@ -183,7 +183,8 @@ class Supervisor:
                 faults += (Fault.RECOVERING.of(leg.side),)
             elif healthy and leg.unsure and (halting or not leg.gain):
                 warnings += (Fault.NOT_WALKING.text if halting else Fault.LOW_CONFIDENCE.of(leg.side),)
-        self._faults, warnings = faults and tuple(dict.fromkeys(faults)), tuple(dict.fromkeys(warnings))
+        self._faults = faults and tuple(dict.fromkeys(faults))
+        warnings = warnings and tuple(dict.fromkeys(warnings))
         recovering = left.recovery_strides_left and right.recovery_strides_left
         if stopping or self._switch != "armed" or (recovering and not (left.gain or right.gain)):
             return self._zero(warnings)
