@@ -6,7 +6,10 @@ import numpy as np
 import pytest
 from fault_injection import armed_pipeline, commands, excerpt
 
-from exogait._core.signals import LEG_IMUS, SLOTS, wrap_phase
+from exogait._chain.control.controller import TorqueController
+from exogait._chain.control.registry import load_assistance
+from exogait._chain.control.sensor_law import Sensed
+from exogait._core.signals import CHANNELS, LEG_IMUS, SLOTS, Context, PhaseEstimate, wrap_phase
 from exogait._edges.recordings.read import read_recording
 from exogait._edges.simulation.script import Bout
 from exogait._edges.simulation.walker import simulate
@@ -128,3 +131,19 @@ def test_a_provisional_calibration_is_not_final_and_leaves_the_trunk_for_later(s
 def test_sitting_down_and_rising_gets_no_provisional_calibration(data):
     walk = under_way(data / "stairs/s08/trial_00.parquet", 0.0, 30.0)
     assert all("calibrating" in one.faults for one in commands(walk))
+
+
+def test_a_provisional_calibration_is_withdrawn_when_a_later_solution_differs(stroke):
+    sent = commands(rewired(stroke, 4.6, shank_left=stroke.values[:, SLOTS["shank_left"]] * np.nan))
+    assert first_torque_s(sent) < 5.0
+    withdrawn = [one for one in sent if 7.5 < one.time < 8.0]
+    assert all("calibrating" in one.faults and not any(one.torque_nm) for one in withdrawn)
+    assert "calibrating" not in sent[-1].faults + sent[-1].warnings
+
+
+@pytest.mark.parametrize("warnings, faults", [(("calibrating",), ()), ((), ("too_few_sensors",))])
+def test_a_law_may_wait_for_an_imu_that_only_the_final_calibration_covers(warnings, faults):
+    controller = TorqueController(load_assistance("delayed-feedback"))
+    sensed = Sensed(frozenset(LEG_IMUS), np.full(len(CHANNELS), np.nan))
+    desired = controller.step(Context(0.0, warnings=warnings), PhaseEstimate("heel_strike"), sensed=sensed)
+    assert desired.faults == faults

@@ -1,6 +1,6 @@
 """The stages in their order. `exogait run`, `Assistant` and `fused_chain` all step this one wiring.
 
-A node that runs a single stage takes it from here too, so every stage starts afresh in the same way.
+A node that runs a single stage takes it from here too, so every stage is reset in the same way.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -25,7 +25,7 @@ ResultT = TypeVar("ResultT")
 
 
 class Stage(Generic[ResultT]):
-    """A classifier, a regressor or a predictor, which is made anew whenever the features' time breaks."""
+    """A classifier, a regressor or a predictor, which is made anew after each jump in time."""
 
     def __init__(self, make: Callable[[], Any]) -> None:
         self._make, self._epoch = make, 0

@@ -39,7 +39,7 @@ class Fault(Enum):
         Reaction.STOP,
         "the replay has ended, or a safety process was told to stop; launch again to go on",
     )
-    #: No new sample for `input_timeout_s`. A paused or slow replay raises it too.
+    #: No new sample has come for `input_timeout_s`. A paused or slow replay raises it too.
     STALE_INPUT = (
         "stale_input",
         Reaction.STOP,
@@ -116,7 +116,7 @@ class Fault(Enum):
         Reaction.STOP,
         "the stamps jumped, so every stage started afresh; if it recurs, check the sensors' clock",
     )
-    #: That has lasted for 60 ms.
+    #: It is raised after 60 ms.
     TIME_STALLED = (
         "time_stalled",
         Reaction.STOP,
@@ -145,22 +145,24 @@ class Fault(Enum):
         "the profile's origin cannot be converted to the event that the phase counts from; use another",
     )
 
-    #: An assisted joint has turned at over 85 % of its speed limit for 75 ms.
+    #: An assisted joint has turned at over 85 % of its speed limit for 75 ms. It is latched until you arm
+    #: again.
     OVERSPEED = (
         "overspeed",
         Reaction.STOP,
         "the joint turned far faster than in walking, as with a loose cuff; check the straps, then arm again",
     )
 
-    #: No report for 70 ms, or the bus cannot be opened. The driver keeps trying, and enables the drive again.
+    #: The drive has not reported for 70 ms, or the bus cannot be opened. The driver keeps trying, and enables
+    #: the drive again.
     MOTOR_SILENT = "motor_silent", Reaction.STOP, "the drive does not answer; check its power and its bus"
-    #: Under-voltage is an example.
+    #: An example is under-voltage.
     MOTOR_ERROR = (
         "motor_error",
         Reaction.STOP,
         "the drive reports an error of its own; clear its cause, then power it up again",
     )
-    #: It has reached `max_temperature_c`, and must cool by 10 °C.
+    #: The drive has reached `max_temperature_c`, and must cool by 10 °C.
     MOTOR_HOT = "motor_hot", Reaction.STOP, "the drive is too hot; let it cool"
     #: The joint is outside `joint_range_rad`, or the position is at the end of the drive's range.
     MOTOR_RANGE = (
@@ -170,12 +172,13 @@ class Fault(Enum):
     )
     #: Over about 0.3 s, the reported torque is off by 40 % and by 3 % of the torque range. The report comes
     #: from the current, so a broken gear goes unnoticed.
+    #: It is latched until you arm again.
     MOTOR_TORQUE = (
         "motor_torque",
         Reaction.STOP,
         "the drive's torque is not the commanded one; check the drive and its supply, then arm again",
     )
-    #: The driver raises it too when it was held up itself.
+    #: The driver raises it too after a delay of its own.
     MOTOR_TIMEOUT = (
         "motor_timeout",
         Reaction.STOP,
@@ -241,13 +244,13 @@ class Fault(Enum):
         "a fault has passed; walk on, and assistance returns after healthy strides",
     )
 
-    #: That has lasted for 50 ms. The sensor is used again after 0.25 s of health.
+    #: It is raised after 50 ms. The sensor is used again after 0.25 s of health.
     MISSING = (
         "missing",
         Reaction.DROP_SENSOR,
         "the sensor is silent, or its readings are not numbers; check its cable and its driver",
     )
-    #: They are over 90 ms later.
+    #: The readings come over 90 ms after those of the other sensors.
     LATE_SENSOR = (
         "lag",
         Reaction.DROP_SENSOR,
@@ -256,7 +259,7 @@ class Fault(Enum):
     #: An IMU repeats one reading for 0.15 s. A hip encoder stops dead for as long, or for 0.45 s near the end
     #: of its swing, where gears have play. Any encoder holds still for some strides.
     FROZEN = "frozen", Reaction.DROP_SENSOR, "the sensor keeps repeating one reading; power it up again"
-    #: That has lasted for 0.15 s.
+    #: It is raised after 0.15 s.
     ALL_ZERO = (
         "all_zero",
         Reaction.DROP_SENSOR,
@@ -275,8 +278,8 @@ class Fault(Enum):
         Reaction.DROP_SENSOR,
         "the readings are noise, not motion; check the sensor and its cable",
     )
-    #: It reads over 12.5 rad/s RMS (6 on the trunk), or nothing while the leg shakes, or for 2.5 s far too
-    #: little or too much for the acceleration.
+    #: The gyro reads over 12.5 rad/s RMS (6 on the trunk), or nothing while the leg shakes, or for 2.5 s
+    #: far too little or too much for the acceleration.
     GYRO_SCALE = (
         "gyro_scale",
         Reaction.DROP_SENSOR,
@@ -299,7 +302,7 @@ class Fault(Enum):
         Reaction.DROP_SENSOR,
         "the IMU's axes are mirrored (left-handed), or its gyro is reversed; fix that and calibrate again",
     )
-    #: It is beyond 3.2 rad.
+    #: The angle is beyond 3.2 rad.
     ANGLE_SCALE = (
         "angle_scale",
         Reaction.DROP_SENSOR,
@@ -317,13 +320,13 @@ class Fault(Enum):
         Reaction.DROP_SENSOR,
         "the calibration does not cover this IMU; calibrate again",
     )
-    #: That has lasted for three to five strides. The switch is used again at its next change.
+    #: It is raised after three to five strides. The switch is used again at its next change.
     STUCK = (
         "stuck",
         Reaction.DROP_SENSOR,
         "the footswitch stays pressed while the wearer walks; loosen the shoe, or raise its threshold",
     )
-    #: As for `stuck`.
+    #: It is raised after three to five strides. The switch is used again at its next change.
     UNPLUGGED = (
         "unplugged",
         Reaction.DROP_SENSOR,
@@ -346,7 +349,7 @@ class Fault(Enum):
         Reaction.WARN,
         "the serial adapter cannot carry the motors' frames; raise its baud rate, or lower their `rate_hz`",
     )
-    #: It has been at the limit on torque or on power for over an eighth of the last two strides.
+    #: The torque has been at the limit on torque or on power for over an eighth of the last two strides.
     TORQUE_CLIPPED = (
         "torque_clipped",
         Reaction.WARN,
@@ -388,7 +391,7 @@ class Fault(Enum):
         "the sensor sent a repeated or late stamp; that reading was skipped",
     )
     UNSTAMPED = "unstamped", Reaction.WARN, "the sensor's stamps are zero, so the time of arrival is used"
-    #: Its stamps count from its own start, lie in the future, differ from the others' by over 5 s, or have
+    #: The stamps count from its own start, lie in the future, differ from the others' by over 5 s, or have
     #: stepped back. Its readings are lined up by their arrival.
     CLOCK_OFFSET = (
         "clock_offset",
@@ -410,7 +413,7 @@ class Fault(Enum):
         "the wearer is halting, or has just done something else; torque returns with plain walking",
     )
     NOT_LIVE = "not_live", Reaction.WARN, "the input is simulated or replayed; let this torque drive no robot"
-    #: Its waiting messages were sent over more than `max_lag_s`.
+    #: The messages that waited for the node spanned more than `max_lag_s`.
     OVERLOAD = "overload", Reaction.WARN, "the node fell behind and dropped old samples; end other programs"
     #: It is latched until the next arming.
     CONSOLE_LOST = (

@@ -1,4 +1,4 @@
-"""Whether the sensors tell of the same stride.
+"""Whether the sensors are at the same point of the stride.
 
 Each sensor's motion peaks once a stride, at a known point. Swapped sides, a wrong sign and a wrong polarity
 move that point by about half a stride, and a delay moves it by its length. Nothing shows which sensor of two
@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exogait._chain.calibration.strides import LEAST_SWING, LOOK_S, Strides, motion
+from exogait._chain.calibration.strides import CHECK_PERIOD_S, LEAST_SWING, Strides, motion
 from exogait._core.faults import Fault
 from exogait._core.signals import FOOTSWITCHES, JOINTS, LEG_IMUS, SLOTS, Sensors, clamp, wrap_phase
 
-#: In strides: by how much the first kind leads the second on one leg, and how far real walking strays from
-#: that, on any terrain. A footswitch peaks as it closes, and an ankle as it pushes off.
+#: In strides: by how much the first kind leads the second on one leg, and the tolerance that real walking
+#: needs on any terrain. A footswitch peaks as it closes, and an ankle as it pushes off.
 _LEADS = {
     ("hip", "thigh"): (0.0, 0.12),
     ("footswitch", "footswitch"): (0.0, 0.27),
@@ -34,37 +34,40 @@ _LEADS = {
 }
 #: An error beyond this is taken for half a stride.
 _HALF_OFF = 0.3
-#: One that strays this much further than walking does counts double.
-_GROSS = 0.1
+#: An error that exceeds the tolerance by this much counts double.
+_GROSS_ERROR = 0.1
 #: The least share of a signal that must repeat once a stride for its peak to count.
 _LEAST_SHARE = {"thigh": 0.3, "hip": 0.3, "shank": 0.3, "knee": 0.12, "ankle": 0.1}
-#: Seconds of disagreement that make a fault: three looks at the strides.
-_PAIR_S = 1.4
-#: The most that earlier agreement can add to them.
-_PAIR_TRUST_S = 0.45
-#: The same two for the shape of one encoder's motion, which is a weaker sign.
-_SIGN_S = 2.8
-_SIGN_TRUST_S = 8.0
+#: Seconds of disagreement that make a fault: three checks.
+_PAIR_TRIP_S = 1.4
+#: The most by which earlier agreement can delay that fault.
+_PAIR_CREDIT_S = 0.45
+#: Seconds for which an encoder's motion must look inverted. That is weaker evidence, so it takes longer.
+_SIGN_TRIP_S = 2.8
+#: The most by which earlier strides with the right shape can delay that fault.
+_SIGN_CREDIT_S = 8.0
 #: A provisional calibration gives torque only while each pair has agreed in this many checks in a row.
 _CONFIRMING_CHECKS = 2
+#: From this size, `_Peak.shape` shows an encoder's sign clearly.
 _CLEAR_SHAPE = 0.4
+#: The largest share of a stride for which a foot is on the ground.
 _LONGEST_STANCE = 0.69
 
 
-class _Evidence:
-    """Walking that speaks for a fault, less walking that speaks against it."""
+class _Debounce:
+    """Seconds of failed checks less seconds of passed ones. A fault is latched until that is zero again."""
 
-    def __init__(self, enough_s: float, trust_s: float) -> None:
-        self._enough_s, self._trust_s = enough_s, trust_s
+    def __init__(self, trip_s: float, credit_s: float) -> None:
+        self._trip_s, self._credit_s = trip_s, credit_s
         self._sum_s, self.latched = 0.0, False
 
     @property
     def trusted(self) -> bool:
-        return self._sum_s <= -self._trust_s
+        return self._sum_s <= -self._credit_s
 
-    def add(self, looks: float) -> None:
-        self._sum_s = clamp(self._sum_s + looks * LOOK_S, -self._trust_s, self._enough_s)
-        self.latched = self._sum_s >= self._enough_s or (self.latched and self._sum_s > 0.0)
+    def add(self, votes: float) -> None:
+        self._sum_s = clamp(self._sum_s + votes * CHECK_PERIOD_S, -self._credit_s, self._trip_s)
+        self.latched = self._sum_s >= self._trip_s or (self.latched and self._sum_s > 0.0)
 
 
 class _Peak(NamedTuple):
@@ -97,8 +100,8 @@ def _pairs(sensors: Sensors) -> list[tuple[str, str]]:
 class AgreementCheck:
     def __init__(self, sensors: Sensors) -> None:
         self._sensors = sensors.intersection((*LEG_IMUS, *JOINTS, *FOOTSWITCHES))
-        self._pairs = {pair: _Evidence(_PAIR_S, _PAIR_TRUST_S) for pair in _pairs(self._sensors)}
-        self._signs = {name: _Evidence(_SIGN_S, _SIGN_TRUST_S) for name in JOINTS if name in sensors}
+        self._pairs = {pair: _Debounce(_PAIR_TRIP_S, _PAIR_CREDIT_S) for pair in _pairs(self._sensors)}
+        self._signs = {name: _Debounce(_SIGN_TRIP_S, _SIGN_CREDIT_S) for name in JOINTS if name in sensors}
         self._passes_in_a_row = dict.fromkeys(self._pairs, 0)
         self._errors: dict[tuple[str, str], float] = {}
         self._shapes = dict.fromkeys(self._sensors, 0.0)
@@ -106,8 +109,8 @@ class AgreementCheck:
 
     @property
     def settled(self) -> bool:
-        """Whether the last looks have left nothing in doubt."""
-        return all(evidence.trusted for evidence in (*self._pairs.values(), *self._signs.values()))
+        """Whether the last checks have left nothing in doubt."""
+        return all(debounce.trusted for debounce in (*self._pairs.values(), *self._signs.values()))
 
     def confirmed(self, dropped: Sensors) -> bool:
         """Whether the latest checks found each pair of the sensors in use to agree."""
@@ -117,13 +120,13 @@ class AgreementCheck:
         )
 
     def forget(self, sensor: str) -> None:
-        """Forget its disagreements, which another check has put down to it."""
+        """Forget its disagreements, since another check has found their cause."""
         for pair in self._pairs:
             if sensor in pair:
-                self._pairs[pair] = _Evidence(_PAIR_S, _PAIR_TRUST_S)
+                self._pairs[pair] = _Debounce(_PAIR_TRIP_S, _PAIR_CREDIT_S)
         self.faults = self._verdicts()
 
-    def look(self, strides: Strides) -> None:
+    def check(self, strides: Strides) -> None:
         if not (self._pairs or self._signs):
             return
         found = {sensor: peak for sensor in self._sensors if (peak := _peak(strides, sensor))}
@@ -132,19 +135,19 @@ class AgreementCheck:
         if together and not _one_hip_is_upside_down(peaks):
             return
         errors = {}
-        for (a, b), evidence in self._pairs.items():
+        for (a, b), debounce in self._pairs.items():
             if a not in found or b not in found:
                 continue
-            lead, slack = _LEADS[_kind(a), _kind(b)]
+            lead, tolerance = _LEADS[_kind(a), _kind(b)]
             error = _apart(found[a].lead - lead, found[b].lead)
             # Down stairs, an ankle is fastest as it lands and not as it pushes off.
             comparable = _kind(a) != "ankle" or found[a].shape > 0.0
-            passed = comparable and error <= slack
+            passed = comparable and error <= tolerance
             self._passes_in_a_row[a, b] = self._passes_in_a_row[a, b] + 1 if passed else 0
             if a in peaks and b in peaks:
                 errors[a, b] = error
                 if comparable:
-                    evidence.add(-1.0 if passed else 2.0 if error > slack + _GROSS else 1.0)
+                    debounce.add(-1.0 if passed else 2.0 if error > tolerance + _GROSS_ERROR else 1.0)
         self._errors |= errors
         for joint in self._signs.keys() & peaks.keys():
             self._shapes[joint] += 0.3 * (peaks[joint].shape - self._shapes[joint])
@@ -154,13 +157,13 @@ class AgreementCheck:
         self.faults = self._verdicts()
 
     def _verdicts(self) -> tuple[str, ...]:
-        standing = [pair for pair, evidence in self._pairs.items() if evidence.latched]
-        half_off = [pair for pair in standing if self._errors[pair] > _HALF_OFF]
-        reversed_ = [joint for joint, evidence in self._signs.items() if evidence.latched]
+        latched = [pair for pair, debounce in self._pairs.items() if debounce.latched]
+        half_off = [pair for pair in latched if self._errors[pair] > _HALF_OFF]
+        reversed_ = [joint for joint, debounce in self._signs.items() if debounce.latched]
         reversed_ += [sensor for pair in half_off for sensor in pair if self._shapes[sensor] < -0.15]
         faults = [Fault.WRONG_SIGN.of(joint) for joint in reversed_]
         half_off_kinds = [(_kind(a), _kind(b)) for a, b in half_off]
-        for a, b in standing:
+        for a, b in latched:
             kinds = _kind(a), _kind(b)
             if a in reversed_ or b in reversed_:
                 continue

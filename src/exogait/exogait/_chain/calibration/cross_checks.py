@@ -1,4 +1,4 @@
-"""The checks that set the sensors against each other over whole strides."""
+"""The checks that compare the sensors with each other over whole strides."""
 
 from exogait._chain.calibration.agreement import AgreementCheck
 from exogait._chain.calibration.frames import Calibration
@@ -9,7 +9,7 @@ from exogait._core.signals import Sample, Sensors
 
 
 class CrossChecks:
-    """Most samples are only stored. The faults are kept through a break in time.
+    """Most samples are only stored. The faults are kept through a jump in time.
 
     The agreement is checked each second and the sides every other; each twice as often while in doubt.
     """
@@ -22,7 +22,7 @@ class CrossChecks:
     def restart(self) -> None:
         """Forget the verdicts."""
         self._agreement, self._sides = AgreementCheck(self._sensors), SideCheck(self._sensors)
-        self._turns = 0
+        self._count = 0
         self._for_sides: Strides | None = None
         self.faults: tuple[str, ...] = ()
         self.warnings: tuple[str, ...] = ()
@@ -39,17 +39,17 @@ class CrossChecks:
 
         While it is `urgent`, both checks run twice a second.
         """
-        if self._for_sides:  # a sample after the look, so that none is held up for both
-            self._sides.look(self._for_sides)
+        if self._for_sides:  # one sample later, so that no sample waits for both checks
+            self._sides.check(self._for_sides)
             self._for_sides, self.warnings = None, (Fault.SIDES_SWAPPED.text,) if self._sides.swapped else ()
         if not self._strides.step(sample):
             return
         for segment in turned:
             self._agreement.forget(segment)
-        self._turns += 1
-        due = urgent or self._turns % 2 or not self._agreement.settled
-        if due and (strides := self._strides.look(calibration)):
-            self._agreement.look(strides)
-            if urgent or self._turns % (4 if self._sides.settled else 2) == 1:
+        self._count += 1
+        due = urgent or self._count % 2 or not self._agreement.settled
+        if due and (strides := self._strides.latest(calibration)):
+            self._agreement.check(strides)
+            if urgent or self._count % (4 if self._sides.settled else 2) == 1:
                 self._for_sides = strides
         self.faults = self._agreement.faults

@@ -58,15 +58,15 @@ _MOMENTS = np.array(
 _SHAPE_WEIGHT = 0.07
 #: The weight of the mean acceleration pointing up, where it looks like gravity.
 _GRAVITY_WEIGHT = 0.25
-#: Its weight under an offset, where it still points more up than down.
+#: That weight under an accelerometer offset, where the mean still points more up than down.
 _OFFSET_GRAVITY_WEIGHT = 0.06
 #: A sign of forward: the foot lands with a jolt while the leg is in front.
 _JOLT_WEIGHT = 0.4
-#: Another: the hip has then just swung the thigh up, and lets it fall.
+#: A second sign of forward: with the leg in front, the thigh has been swung up and is falling.
 _FALL_WEIGHT = {"thigh": 0.6, "shank": 0.0}
 #: An axis whose tilt has a larger sine than this may be that of a twist, and not of the swing.
 _TWISTING = 0.3
-#: It is not doubted if it fits this well.
+#: A tilted axis is accepted all the same if it fits this well.
 _FITS_WELL = 0.65
 
 
@@ -88,7 +88,7 @@ class LegFrame(NamedTuple):
     score: float
     #: The reading that takes the segment to face the other way.
     reversed: "LegFrame | None" = None
-    #: How much more speaks for this reading than for that one.
+    #: By how much this reading scores better than `reversed`.
     lead: float = 0.0
 
 
@@ -111,8 +111,8 @@ def swing_terms(motion: Motion, left: Floats) -> Floats:
 
 def swing_moments(terms: Floats) -> Floats:
     """The shape of the swing, whatever its size and pace, and a constant."""
-    tamed = 3 * np.tanh(terms[:, :3].T / 3)
-    powers = np.cumprod([np.ones_like(tamed), tamed, tamed, tamed, tamed], axis=0)
+    limited = 3 * np.tanh(terms[:, :3].T / 3)
+    powers = np.cumprod([np.ones_like(limited), limited, limited, limited, limited], axis=0)
     return np.append(powers[_MOMENTS, np.arange(3)].prod(axis=1).mean(axis=1), 1.0)
 
 

@@ -18,10 +18,10 @@ from exogait._chain.calibration.level_walk import LevelWalkFinder
 from exogait._chain.calibration.motion import RATE_HZ
 from exogait._chain.calibration.solve import (
     GOOD_QUALITY,
-    SECOND_CHANCE_S,
+    RETRY_S,
     Solution,
-    completed,
     solve_in_steps,
+    with_recovered_imus,
 )
 from exogait._chain.calibration.stretch import BLOCK_ROWS, BLOCK_S, Stretch
 from exogait._chain.sensing.resample import resample
@@ -68,13 +68,13 @@ class OnlineCalibrator:
                     f"the calibration is of {', '.join(sorted(known)) or 'no IMU'}, but the input has "
                     f"{', '.join(sorted(self._imus))}; calibrate with this rig"
                 )
-            self.calibration, self.ready, self._listening = calibration, True, False
+            self.calibration, self.ready, self._collecting = calibration, True, False
             self._hips = None if calibration.hip_walk else self._hips
 
     @property
-    def objection(self) -> str:
+    def refusal(self) -> str:
         """Why READY_S of walking gave no calibration; "" before that much walking, and once `ready`."""
-        return self._latest.objection if not self.ready and self.calibration.seconds >= READY_S else ""
+        return self._latest.refusal if not self.ready and self.calibration.seconds >= READY_S else ""
 
     @property
     def starts_early(self) -> bool:
@@ -86,7 +86,7 @@ class OnlineCalibrator:
         """Whether the calibration will hardly change any more, so that the sensors can be checked by it."""
         if self.ready or self.provisional or (self._allow_provisional and self._latest.unambiguous):
             return True
-        return self.calibration.seconds >= _NEARLY_READY_S and not self._latest.objection
+        return self.calibration.seconds >= _NEARLY_READY_S and not self._latest.refusal
 
     @property
     def progress(self) -> str:
@@ -99,15 +99,15 @@ class OnlineCalibrator:
             return "; ".join(
                 [f"calibrated, quality {qualities}" if qualities else "calibrated", *self.calibration.notes]
             )
-        if self.objection:
-            return f"keep walking: {self.objection}"
+        if self.refusal:
+            return f"keep walking: {self.refusal}"
         walked = f"walked {self._stretch.seconds:.0f} s of {READY_S:.0f} s"
         return f"{walked}; a provisional calibration is in use" if self.provisional else walked
 
     def restart(self) -> None:
         """Forget the calibration and find it afresh."""
         self.calibration = Calibration(segments={})
-        self.ready, self._listening = not self._imus, bool(self._imus)
+        self.ready, self._collecting = not self._imus, bool(self._imus)
         self._stretch = Stretch(READY_S)
         self._hips = LevelWalkFinder(READY_S) if self._with_hips else None
         self._blocks_kept = self._blocks_idle = self._blocks_since_ready = 0
@@ -124,7 +124,7 @@ class OnlineCalibrator:
         self._block_start = 0.0
 
     def step(self, sample: Sample) -> None:
-        if not (self._listening or self._hips):
+        if not (self._collecting or self._hips):
             return
         self._advance_solver()
         if self._times and not 0 < sample.time - self._times[-1] < BLOCK_S:
@@ -140,9 +140,9 @@ class OnlineCalibrator:
             del self._times[:-2], self._rows[:-2]
             if self._hips:
                 self._find_level_walk(self._hips, block)
-            if self._listening and self._stretch.add(block):
+            if self._collecting and self._stretch.add(block):
                 self._refine()
-            elif self._listening:
+            elif self._collecting:
                 self._note_halt()
 
     def _find_level_walk(self, hips: LevelWalkFinder, block: Floats) -> None:
@@ -162,39 +162,43 @@ class OnlineCalibrator:
     def _note_halt(self) -> None:
         """A short walk that ends in a halt is enough, if every IMU was found with good quality."""
         self._blocks_idle += 1
-        found, objection, _ = self._latest
-        if self._blocks_idle == _HALT_BLOCKS and not (self.ready or objection):
+        found, refusal, _ = self._latest
+        if self._blocks_idle == _HALT_BLOCKS and not (self.ready or refusal):
             legs = [one.quality for one in found.legs.values()]
             whole = found.sources == self._imus and found.seconds >= _SHORT_WALK_S
             if whole and min(legs, default=0.0) >= GOOD_QUALITY:
                 self._use(found)
-                self.ready, self.provisional, self._listening = True, False, False
+                self.ready, self.provisional, self._collecting = True, False, False
 
     def _advance_solver(self) -> None:
         """One step of the work for each sample, so that none is held up."""
         if self._solving is not None and (solution := next(self._solving)):
             self._solving = None
             if self.ready:
-                self.calibration = completed(self.calibration, solution)
+                self.calibration = with_recovered_imus(self.calibration, solution)
             else:
                 self._take(solution)
-            may_retry = self._blocks_since_ready * BLOCK_S < SECOND_CHANCE_S
-            self._listening = not self.ready or (self.calibration.sources != self._imus and may_retry)
+            may_retry = self._blocks_since_ready * BLOCK_S < RETRY_S
+            self._collecting = not self.ready or (self.calibration.sources != self._imus and may_retry)
 
     def _take(self, solution: Solution) -> None:
         before, self._latest = self._latest, solution
         found = solution.calibration
-        consistent = not solution.objection and _same_legs(found, before.calibration)
+        consistent = not solution.refusal and _same_legs(found, before.calibration)
         # A solution that contradicts a provisional one is never final, so that the torque stops between them.
-        self.ready = found.seconds >= READY_S and (consistent if self.provisional else not solution.objection)
+        self.ready = found.seconds >= READY_S and (consistent if self.provisional else not solution.refusal)
         clear = before.unambiguous and solution.unambiguous and found.seconds >= _PROVISIONAL_S
         self.provisional = (
             not self.ready and consistent and (self.provisional or (self.starts_early and clear))
         )
-        self._use(Calibration(**dict(found) | {"segments": found.legs}) if self.provisional else found)
+        self._use(_legs_only(found) if self.provisional else found)
 
     def _use(self, calibration: Calibration) -> None:
         self.calibration = _with_hip_walk(calibration, self.calibration.hip_walk)
+
+
+def _legs_only(calibration: Calibration) -> Calibration:
+    return Calibration.model_validate(dict(calibration) | {"segments": calibration.legs})
 
 
 def _same_legs(one: Calibration, other: Calibration) -> bool:

@@ -20,12 +20,13 @@ WEIGHTS_FILE = Path(__file__).with_name("sides.json")
 
 #: In strides, how far the trunk's acceleration and turn to the left lead the left leg's swing.
 _TRUNK_LEADS = {"hip": (-0.13, 0.19), "thigh": (-0.13, 0.19), "shank": (0.09, 0.33)}
-#: The share that each look at the strides has in the mean score.
+#: The weight of each check in the running mean of the score.
 _WEIGHT = 0.2
 #: The warning comes when the mean falls under this.
 _SWAPPED = -0.7
-#: It goes when the mean rises over this.
+#: The warning ends when the mean rises over this.
 _CLEARED = -0.2
+#: Once the mean is this far from zero, the check may run less often.
 _SETTLED = 1.0
 
 
@@ -66,7 +67,7 @@ class SideCheck:
         """Whether the evidence points to a swap, but is still too weak for the warning."""
         return self.mean < 0.0 and not self.swapped
 
-    def look(self, strides: Strides) -> None:
+    def check(self, strides: Strides) -> None:
         scores = [
             float(features @ _shipped_weights()[imu.partition("_")[0]])
             for imu in self._imus

@@ -11,43 +11,44 @@ from exogait._chain.calibration.motion import RATE_HZ, band_pass, rhythm, unit
 from exogait._chain.calibration.trunk_frame import trunk_frame
 from exogait._core.signals import GRAVITY, LEG_IMUS, PLACEMENTS, SIDES, SLOTS, Floats
 
+#: The least walking for a calibration from a recording, and for a verdict of mirrored axes.
 LEAST_WALK_S = 4.5
 GOOD_QUALITY = 0.65
 #: For how much more walking an IMU that was left out is tried again.
-SECOND_CHANCE_S = 30.0
+RETRY_S = 30.0
 
 _LEAST_FIT = {"thigh": 0.4, "shank": 0.4, "trunk": 0.15}
 #: With this lead of forward over backward, a shank's direction is in no doubt.
 _SURE_LEAD = 1.0
-#: Such a shank may fit as badly as this, as one in a brace does.
+#: A shank with that lead may fit as badly as this, as one in a brace does.
 _SURE_SHANK_FIT = 0.25
 #: An IMU that scores this much better with its gyro reversed is left out.
 _MAYBE_MIRRORED = 0.03
-#: From this much better it is named as mirrored.
+#: An IMU that scores this much better with its gyro reversed is also reported as mirrored.
 _CLEARLY_MIRRORED = 0.15
 #: The reversed gyro must fit at least this well, or neither reading is a walk.
 _LEAST_MIRRORED_FIT = 0.52
-#: An IMU that fits better than this is not tried reversed.
+#: An IMU that fits better than this is never taken for mirrored.
 _NEVER_MIRRORED_FIT = 0.85
 _LEAST_RHYTHM = 0.3
 RUNNING_STRIDE_S = 0.75
-#: Sitting down and rising can pass for strides that are slower than this.
+#: Strides that are slower than this may be sitting down and rising.
 _SLOW_STRIDE_S = 1.8
-#: Or for strides whose autocorrelation is under this.
+#: So may strides whose autocorrelation is under this.
 _EVEN_RHYTHM = 0.5
-#: They turn the thigh further than walking does: by over this standard deviation.
+#: Such strides are refused if a segment's angle has a larger standard deviation than this.
 _SITTING_SPREAD_RAD = 0.42
 #: An IMU is taken for the leg's other segment when that reading scores this much higher.
 _SWAP_MARGIN = 0.3
-#: The correlation of the two thighs' rates, which is negative in any walk.
+#: The highest correlation of the two thighs' rates. It is negative in any walk.
 _MOST_IN_STEP = 0.3
 _SHANK_LAG_ROWS = 4
 #: How much better forward must score than backward.
 _CLEAR_LEAD = 0.15
-#: Beyond this a thigh needs no shank, which would turn it round if the sides were swapped.
+#: A thigh with this lead is not checked against a shank, which would reverse it if the sides were swapped.
 _OWN_LEAD = 0.25
 _LEAST_SWING_RAD_S = 0.15
-#: Of the walk itself, the calibration keeps this much.
+#: The rows of the walk that a calibration stores.
 KEPT_ROWS = int(10 * RATE_HZ)
 _MOST_MISSING = 0.3
 _NOTABLE_OFFSET_M_S2 = 3.5
@@ -70,7 +71,7 @@ _UNAMBIGUOUS_RHYTHM = 0.4
 class Solution(NamedTuple):
     calibration: Calibration
     #: Why the stretch does not count as walking; "" when it does.
-    objection: str
+    refusal: str
     #: Whether every leg IMU is on the segment that it is named for, in a frame that wins by a wide margin.
     unambiguous: bool = False
 
@@ -131,7 +132,7 @@ def solve_in_steps(rows: Floats, gyro_at_rest: dict[str, Floats]) -> Iterator[So
                 "quality": round(min(found.fit, 1.0), 3),
             }
         )
-    legs = [mounting.source for mounting in segments.values() if mounting.source != "trunk"]
+    legs = [mounting.source for name, mounting in segments.items() if name != "trunk"]
     walk = {source: packed(rows[-KEPT_ROWS:, SLOTS[source]]) for source in legs}
     calibration = Calibration.model_validate(
         {
@@ -142,37 +143,32 @@ def solve_in_steps(rows: Floats, gyro_at_rest: dict[str, Floats]) -> Iterator[So
             "walk": walk,
         }
     )
-    objection, strength = _objection(rows, imus, calibration)
-    if not objection and unclear.intersection(segments):
-        objection = "it is not clear which way a thigh faces; walk on level ground"
-    heard = [name for name in LEG_IMUS if np.isfinite(rows[:, SLOTS[name]]).any()]
-    as_named = bool(heard) and all(name in segments and segments[name].source == name for name in heard)
-    unambiguous = as_named and all(_is_unambiguous(name, readings, mirror_images[name]) for name in heard)
-    yield Solution(calibration, objection, unambiguous and not objection and strength >= _UNAMBIGUOUS_RHYTHM)
+    refusal, strength = _refusal(rows, imus, calibration)
+    if not refusal and unclear.intersection(segments):
+        refusal = "it is not clear which way a thigh faces; walk on level ground"
+    with_data = [name for name in LEG_IMUS if np.isfinite(rows[:, SLOTS[name]]).any()]
+    as_named = bool(with_data) and all(
+        name in segments and segments[name].source == name for name in with_data
+    )
+    unambiguous = as_named and all(_is_unambiguous(name, readings, mirror_images[name]) for name in with_data)
+    yield Solution(calibration, refusal, unambiguous and not refusal and strength >= _UNAMBIGUOUS_RHYTHM)
 
 
-def completed(calibration: Calibration, later: Solution) -> Calibration:
-    """With the IMUs that it left out and a later stretch did not: the first steps are often a shuffle."""
+def with_recovered_imus(calibration: Calibration, later: Solution) -> Calibration:
+    """Add the IMUs that it left out but a later stretch found, since the first steps are often a shuffle."""
     found = {
         segment: mounting
         for segment, mounting in later.calibration.segments.items()
         if segment not in calibration.segments and mounting.source not in calibration.sources
     }
-    if later.objection or not found:
+    if later.refusal or not found:
         return calibration
     sources = tuple(mounting.source for mounting in found.values())
     notes = [note for note in calibration.notes if not note.startswith(sources)]
     notes += [note for note in later.calibration.notes if note.startswith(sources)]
     mirrored = tuple(source for source in calibration.mirrored if source not in sources)
-    return Calibration(
-        seconds=calibration.seconds,
-        segments=calibration.segments | found,
-        notes=tuple(notes),
-        mirrored=mirrored,
-        walk=calibration.walk,
-        hip_walk=calibration.hip_walk,
-        hip_walk_assumed=calibration.hip_walk_assumed,
-    )
+    changes = {"segments": calibration.segments | found, "notes": tuple(notes), "mirrored": mirrored}
+    return Calibration.model_validate(dict(calibration) | changes)
 
 
 def _usable_imus(rows: Floats) -> tuple[dict[str, Floats], list[str]]:
@@ -272,9 +268,9 @@ def _face_thighs_forward(frames: dict[str, tuple[str, LegFrame]], rows: Floats) 
     return unclear
 
 
-def _objection(rows: Floats, imus: dict[str, Floats], calibration: Calibration) -> tuple[str, float]:
+def _refusal(rows: Floats, imus: dict[str, Floats], calibration: Calibration) -> tuple[str, float]:
     """Why the stretch is no walk, if it is none, and the autocorrelation of its steadiest swing."""
-    legs = [mounting for mounting in calibration.segments.values() if mounting.source != "trunk"]
+    legs = calibration.legs.values()
     swings = [imus[mounting.source][:, 3:] @ np.array(mounting.rotation[1]) for mounting in legs]
     hips = (rows[:, SLOTS[f"hip_{side}"].start] for side in SIDES)
     swings += [np.diff(angle) * RATE_HZ for angle in hips if np.isfinite(angle).all()]

@@ -7,8 +7,9 @@ from exogait._core.signals import GRAVITY, SLOTS, TIME_SLACK_S, Sample
 
 #: The means are updated this often, whatever the sensor's rate.
 _UPDATE_S = 0.03
-#: They are judged this often.
+#: The means are judged this often.
 _VERDICT_S = 0.25
+#: The time constant of the means.
 _MEAN_S = 2.5
 #: A twist or a slight tilt takes this much walking to show.
 _LEAST_S = 3.0
@@ -18,7 +19,7 @@ _UPSIDE_DOWN_S = 0.3
 _UPSIDE_DOWN = -0.7
 #: The mean angular rate, in rad/s, above which a leg segment counts as walking.
 _WALKING_LEG = 0.7
-#: The same for the trunk.
+#: The mean angular rate, in rad/s, above which the trunk counts as walking.
 _WALKING_TRUNK = 0.3
 
 

@@ -11,7 +11,7 @@ from exogait._core.signals import HIPS, LEG_IMUS, PLACEMENTS, SLOTS, Floats
 BLOCK_ROWS = 12
 BLOCK_S = BLOCK_ROWS / RATE_HZ
 
-#: Longer than the quiet part of a slow stance.
+#: Movement is judged over this many blocks, which is longer than the quiet part of a slow stance.
 _RECENT_BLOCKS = 3
 _LEG_MOVING_RAD_S = 0.45
 _HIP_MOVING_RAD = 0.07
@@ -20,9 +20,9 @@ _TRUNK_MOVING_M_S2 = 0.8
 _FAINT_SHARE = 0.4
 #: The least autocorrelation of that rhythm.
 _FAINT_RHYTHM = 0.6
-#: The blocks for which it must keep it: about three slow strides.
+#: The blocks for which that rhythm must last: about three slow strides.
 _FAINT_BLOCKS = 10
-_ALIVE_SHARE = 0.05
+_ANY_MOTION_SHARE = 0.05
 _STILL_RAD_S = 0.06
 
 
@@ -34,7 +34,7 @@ class Stretch:
         self._moving: deque[Floats] = deque(maxlen=ceil(seconds / BLOCK_S))
         #: The latest unbroken run of blocks with some movement, and how many at its end were not kept.
         self._faint: deque[Floats] = deque(maxlen=_FAINT_BLOCKS)
-        self._passed = 0
+        self._blocks_skipped = 0
         self.gyro_at_rest: dict[str, Floats] = {}
 
     @property
@@ -56,14 +56,14 @@ class Stretch:
             self._faint.append(block)
         else:
             self._faint.clear()
-        self._passed += 1
+        self._blocks_skipped += 1
         if _moving(recent, 1.0) and _moving(block, 0.2):
             self._moving.append(block)
-            self._passed = 0
+            self._blocks_skipped = 0
             return True
         if len(self._faint) == _FAINT_BLOCKS and _weak_walk(np.concatenate(self._faint)):
-            self._moving.extend(list(self._faint)[-self._passed :])
-            self._passed = 0
+            self._moving.extend(list(self._faint)[-self._blocks_skipped :])
+            self._blocks_skipped = 0
             return True
         if len(self._recent) == _RECENT_BLOCKS:
             for placement in PLACEMENTS:
@@ -81,12 +81,12 @@ def _weak_walk(rows: Floats) -> bool:
 
 
 def _moving(rows: Floats, share: float) -> bool:
-    """Judged by the lowest sensors that show any life: shanks stay put while the wearer sits down or bows."""
+    """Judged by the lowest sensors that move at all: shanks stay put while the wearer sits down or bows."""
     variance = rows.var(axis=0)
     legs = [np.sqrt(variance[SLOTS[name]][3:].sum()) / _LEG_MOVING_RAD_S for name in LEG_IMUS]
     hips = [np.sqrt(variance[SLOTS[name].start]) / _HIP_MOVING_RAD for name in HIPS]
     trunk = np.sqrt(variance[SLOTS["trunk"]][:3].sum()) / _TRUNK_MOVING_M_S2
     for levels in (legs[2:], legs[:2] + hips, [trunk]):
-        if any(level > _ALIVE_SHARE for level in levels):
+        if any(level > _ANY_MOTION_SHARE for level in levels):
             return any(level > share for level in levels)
     return False

@@ -1,4 +1,4 @@
-"""The last two strides, for the slow checks that set one sensor against another."""
+"""The last two strides, for the slow checks that compare one sensor with another."""
 
 from collections import deque
 from math import inf, tau
@@ -11,13 +11,13 @@ from exogait._chain.calibration.frames import Calibration, to_segment_frames
 from exogait._chain.calibration.motion import RATE_HZ, rhythm
 from exogait._core.signals import CHANNELS, HIPS, LEG_IMUS, SLOTS, TIME_SLACK_S, Floats, Sample, Sensors
 
-_LOOK_ROWS = 12
-#: The walking between two looks at the strides.
-LOOK_S = _LOOK_ROWS / RATE_HZ
-#: In rad/s RMS.
+_CHECK_ROWS = 12
+#: The shortest time between two checks.
+CHECK_PERIOD_S = _CHECK_ROWS / RATE_HZ
+#: A sensor whose swing is smaller than this, in rad/s RMS, is not checked.
 LEAST_SWING = 0.25
 
-#: The rows needed for a first look: two usual strides and a margin.
+#: The rows needed for a first check: two usual strides and a margin.
 _LEAST_ROWS = 72
 #: The rows that are kept: two of the slowest strides.
 _MOST_ROWS = 136
@@ -65,7 +65,7 @@ def motion(rows: Floats, sensor: str) -> Floats:
 class RecentStrides:
     def __init__(self, sensors: Sensors) -> None:
         swinging = sensors.intersection((*LEG_IMUS, *HIPS))
-        self._pacers = sorted(swinging or sensors.intersection(SLOTS) - {"trunk"})
+        self._rhythm_sensors = sorted(swinging or sensors.intersection(SLOTS) - {"trunk"})
         self.reset()
 
     def reset(self) -> None:
@@ -73,18 +73,18 @@ class RecentStrides:
         self._due, self._count = -inf, 0
 
     def step(self, sample: Sample) -> bool:
-        """Whether it is time for a look."""
+        """Whether it is time for a check."""
         if sample.time + TIME_SLACK_S < self._due:
             return False
         self._due = max(self._due, sample.time - 1 / RATE_HZ) + 1 / RATE_HZ
         self._rows.append(sample.values[: len(CHANNELS)].copy())
         self._count += 1
-        return self._count % _LOOK_ROWS == 0 and self._count >= _LEAST_ROWS
+        return self._count % _CHECK_ROWS == 0 and self._count >= _LEAST_ROWS
 
-    def look(self, calibration: Calibration) -> Strides | None:
+    def latest(self, calibration: Calibration) -> Strides | None:
         """None unless the legs keep the rhythm of a walk."""
         rows = to_segment_frames(calibration, np.array(self._rows))
-        signals = (motion(rows, sensor) for sensor in self._pacers)
+        signals = (motion(rows, sensor) for sensor in self._rhythm_sensors)
         stride_s = strength = 0.0
         for signal in signals:
             if signal[-_LEAST_ROWS:].std() > LEAST_SWING and (found := rhythm(signal))[1] > strength:

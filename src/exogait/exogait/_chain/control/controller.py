@@ -53,7 +53,7 @@ class TorqueController:
         self._epoch, self._legs = 0, (Leg(), Leg())
         self._mixture, self._walking = Mixture(BLEND_S), WalkingDetector()
         self._time = self._failed_at = nan
-        self._take_up(source)
+        self._set_source(source)
         self.retune(source, settings, law_parameters)
 
     @property
@@ -71,7 +71,7 @@ class TorqueController:
         before = self.settings.look_ahead_s, self._law_parameters
         if replaced := source is not None and source is not self.source:
             require_joint(source.joint, self.source.joint)
-            self._take_up(source)
+            self._set_source(source)
         self.settings, self._law_parameters = (
             settings or self.settings,
             law_parameters or self._law_parameters,
@@ -84,7 +84,7 @@ class TorqueController:
             leg.reshape(Shape.of(self.settings, side, self.source.body_mass_kg))
             if replaced or before != (self.settings.look_ahead_s, self._law_parameters):
                 leg.start_blend()
-                leg.outlooks.clear()
+                leg.forecasts.clear()
 
     def step(
         self,
@@ -95,7 +95,7 @@ class TorqueController:
     ) -> DesiredTorque:
         """`probabilities` are those of MODES. Without them, the phase's mode is taken as certain."""
         if context.epoch != self._epoch:
-            self._start_afresh(context.epoch)
+            self._reset(context.epoch)
         dt_s = context.time - self._time if context.time > self._time else 0.0
         self._time = context.time
         # The override picks a curve; it cannot push on a wearer who is seen not to walk.
@@ -127,7 +127,7 @@ class TorqueController:
                 self._restart_source()
         return DesiredTorque(source.joint, faults=(*faults, Fault.TORQUE_LAW_FAILED.text))
 
-    def _start_afresh(self, epoch: int) -> None:
+    def _reset(self, epoch: int) -> None:
         self._epoch, self._mixture, self._walking = epoch, Mixture(BLEND_S), WalkingDetector()
         self._time = self._failed_at = nan
         self._restart_source()
@@ -138,7 +138,7 @@ class TorqueController:
         if isinstance(self.source, SensorLaw):
             self.source.forget()
 
-    def _take_up(self, source: TorqueSource | SensorLaw) -> None:
+    def _set_source(self, source: TorqueSource | SensorLaw) -> None:
         convert_phase(0.0, "heel_strike", source.origin, WALKING_MODES[0])  # refuses an unknown origin
         self.source, self._unconnected_s = source, 0.0
         self._curves: dict[str, StrideCurve] = {}
@@ -170,7 +170,7 @@ class TorqueController:
                 opposing += share * self._opposing_share(name)
             else:
                 torque_nm += share * leg.shaped_nm(curve, at)
-                more = leg.outlook(curve, ahead_s).more_opposing
+                more = leg.forecast(curve, ahead_s).extra_opposing_share
                 opposing += share * min(self._opposing_share(name) + more, 1.0)
         torque_nm = leg.blend(scale * torque_nm, dt_s)
         return LegTorque(torque_nm, mode, estimate.rate_hz, estimate.confidence, opposing)
@@ -199,7 +199,7 @@ class TorqueController:
             leg.follow(nan if waits else convert_phase(at, phase.origin, "toe_off", mode))
             if leg.assisted:
                 torque_nm = leg.shaped_nm(curve, at, torque_nm)
-                more = leg.outlook(curve, 0.0).more_opposing if curve else 0.0
+                more = leg.forecast(curve, 0.0).extra_opposing_share if curve else 0.0
                 opposing = min(law.opposing_share(mode) + more, 1.0)
                 legs.append(
                     LegTorque(
@@ -209,15 +209,15 @@ class TorqueController:
             else:
                 legs.append(LegTorque(leg.blend(0.0, dt_s), "", estimate.rate_hz, estimate.confidence))
         calibrating = Fault.CALIBRATING.text in context.faults + context.warnings
-        excused = torques_nm or self._unconnected_s < _CONNECT_S or calibrating
-        return (legs[0], legs[1]), () if excused else (Fault.TOO_FEW_SENSORS.text,)
+        lacks_sensors = not (torques_nm or self._unconnected_s < _CONNECT_S or calibrating)
+        return (legs[0], legs[1]), (Fault.TOO_FEW_SENSORS.text,) if lacks_sensors else ()
 
     def _timing_warnings(self, mode: str) -> tuple[str, ...]:
         """Until the wearer walks, they are those of level walking."""
         curve = self._curves.get(mode or WALKING_MODES[0])
         for leg in self._legs:
             own = curve or leg.last_stride
-            if own and leg.outlook(own, self.settings.look_ahead_s if curve else 0.0).brakes:
+            if own and leg.forecast(own, self.settings.look_ahead_s if curve else 0.0).brakes:
                 return _BRAKING
         return ()
 

@@ -2,7 +2,7 @@
 
 from math import isnan, nan
 
-from exogait._chain.control.shaping import Outlook, Shape, StrideCurve
+from exogait._chain.control.shaping import Shape, StrideCurve, WorkForecast
 from exogait._chain.control.stride_memory import StrideMemory
 
 #: The time over which the torque passes to new settings, to a new curve, or to zero.
@@ -17,18 +17,18 @@ class Leg:
         self._shape = Shape()
         #: Whether the shape moves or stretches the torque.
         self.retimed = False
-        #: The scale and the shift, while nothing else shapes the torque. It spares the usual case the rest.
+        #: The scale and the shift, while nothing else shapes the torque. This is the fast path.
         self.plain: tuple[float, float] | None = self._shape.plain
         #: The shapes that are fading out, the latest first, each with the share of its fade that is left.
         self._fading: list[tuple[Shape, float]] = []
         #: What the shape does to each curve. Clear it when anything else changes that.
-        self.outlooks: dict[StrideCurve, Outlook] = {}
+        self.forecasts: dict[StrideCurve, WorkForecast] = {}
         self._memory = StrideMemory()
         #: Of a law that reads the sensors, once it has been followed for a whole stride.
         self.last_stride: StrideCurve | None = None
 
     def follow(self, since_toe_off: float) -> None:
-        """Take up the torque at toe-off only, but give it up at once when there is no phase."""
+        """Start the torque at toe-off only, but end it at once when there is no phase."""
         at_toe_off = self._since_toe_off > 0.75 and since_toe_off < 0.25
         self._since_toe_off = since_toe_off
         if isnan(since_toe_off) if self.assisted else at_toe_off:
@@ -40,7 +40,7 @@ class Leg:
         if shape != self._shape:
             before, self._shape, self.retimed = self._shape, shape, shape != shape.untimed
             self._fade([(before, 1.0), *self._fading] if self.assisted else [])
-            self.outlooks.clear()
+            self.forecasts.clear()
 
     def _fade(self, shapes: list[tuple[Shape, float]]) -> None:
         self._fading, self.plain = shapes, None if shapes else self._shape.plain
@@ -69,10 +69,10 @@ class Leg:
             torque_nm, newer_nm = torque_nm + left * (older_nm - newer_nm), older_nm
         return torque_nm
 
-    def outlook(self, curve: StrideCurve, ahead_s: float) -> Outlook:
-        if (outlook := self.outlooks.get(curve)) is None:
-            outlook = self.outlooks[curve] = curve.outlook(self._shape, ahead_s)
-        return outlook
+    def forecast(self, curve: StrideCurve, ahead_s: float) -> WorkForecast:
+        if (forecast := self.forecasts.get(curve)) is None:
+            forecast = self.forecasts[curve] = curve.forecast(self._shape, ahead_s)
+        return forecast
 
     def remember(self, phase: float, torque_nm: float, joint: str, origin: str, mode: str) -> None:
         """Note a law's torque. After each whole stride, `last_stride` is a new curve."""
@@ -81,7 +81,7 @@ class Leg:
         memory.note(phase, torque_nm)
         if int(memory.strides) != before:
             self.last_stride = StrideCurve(memory.torque_nm, joint, origin, mode) if memory.strides else None
-            self.outlooks.clear()
+            self.forecasts.clear()
 
     def forget_stride(self) -> None:
         self._memory, self.last_stride = StrideMemory(), None

@@ -6,7 +6,7 @@ from exogait._core.signals import WALKING_MODES, between, walking_share
 
 #: A ramp's or the stairs' curve comes in once its mode has this share of the chance of walking.
 _WEAK = 0.3
-#: From this share it is given alone.
+#: From this share, that curve is the only one.
 _STRONG = 0.9
 
 #: By walking mode; they sum to 1.

@@ -36,9 +36,9 @@ class Law:
         self.origin = choice("its origin", declared.origin, ORIGINS)
         self.body_mass_kg = number("its body mass", declared.body_mass_kg, 1.0, 250.0)
 
-    def _ask(self, what: str, ask: Callable[[], object], low: float, high: float) -> float:
+    def _checked_call(self, what: str, call: Callable[[], object], low: float, high: float) -> float:
         try:
-            return number(what, ask(), low, high)
+            return number(what, call(), low, high)
         except ANY_FAILURE as error:
             raise self._failures.failed(error) from error
 
@@ -59,7 +59,9 @@ class PluginLaw(Law):
         return PluginLaw, (self.name,)
 
     def torque_nm(self, mode: str, phase: float) -> float:
-        return self._ask("the torque", lambda: self._law.torque_nm(mode, phase), -MAX_PEAK_NM, MAX_PEAK_NM)
+        return self._checked_call(
+            "the torque", lambda: self._law.torque_nm(mode, phase), -MAX_PEAK_NM, MAX_PEAK_NM
+        )
 
     def opposing_share(self, mode: str) -> float:
-        return self._ask("the opposing share", lambda: self._law.opposing_share(mode), 0.0, 1.0)
+        return self._checked_call("the opposing share", lambda: self._law.opposing_share(mode), 0.0, 1.0)

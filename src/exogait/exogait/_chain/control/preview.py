@@ -35,6 +35,6 @@ def preview(source: TorqueSource, settings: ControllerSettings, mode: str) -> di
     shapes = {side: Shape.of(settings, side, source.body_mass_kg) for side in SIDES}
     ahead_s = settings.look_ahead_s
     return {
-        side: Preview(curve.over_stride(shape, ahead_s), curve.typical, curve.outlook(shape, ahead_s).brakes)
+        side: Preview(curve.over_stride(shape, ahead_s), curve.typical, curve.forecast(shape, ahead_s).brakes)
         for side, shape in shapes.items()
     }

@@ -15,7 +15,7 @@ from pydantic import Field, model_validator
 
 from exogait._core.config import Config, read_config
 from exogait._core.errors import ExogaitError
-from exogait._core.signals import Floats, Origin, wrap_phase
+from exogait._core.signals import Floats, JointKind, Origin, wrap_phase
 from exogait._core.text import nearest
 
 PROFILES = Path(__file__).parent / "profiles"
@@ -23,7 +23,6 @@ MIN_WIDTH, MAX_WIDTH = 0.02, 0.3
 MAX_PEAK_NM = 150.0
 _TABLE_STEPS = 1000
 
-Joint = Literal["hip", "knee", "ankle"]
 WalkingMode = Literal["level_walk", "ramp_ascent", "ramp_descent", "stair_ascent", "stair_descent"]
 
 
@@ -83,7 +82,7 @@ class Profile(Config):
 
     format_version: Literal[1] = 1
     description: str = ""
-    joint: Joint
+    joint: JointKind
     origin: Origin
     body_mass_kg: float = Field(default=70.0, ge=10.0, le=250.0)
     modes: dict[WalkingMode, Curve] = Field(min_length=1)
@@ -105,12 +104,16 @@ def profile_names() -> list[str]:
 
 def load_profile(name: str | Path) -> Profile:
     """A shipped profile by its name, or else a file."""
-    names = profile_names()
-    if name in names:
+    if name in profile_names():
         return read_config(PROFILES / f"{name}.yaml", Profile)
     if Path(name).is_file():
         return read_config(Path(name), Profile)
-    raise ExogaitError(f"`{name}` is neither a profile nor a file; {nearest(str(name), names)}")
+    raise unknown_profile(str(name))
+
+
+def unknown_profile(name: str, law_names: Iterable[str] = ()) -> ExogaitError:
+    known = [*profile_names(), *law_names]
+    return ExogaitError(f"`{name}` is neither a profile nor a file; {nearest(name, known)}")
 
 
 def profile_text(profile: Profile) -> str:

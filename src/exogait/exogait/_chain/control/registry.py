@@ -5,12 +5,11 @@ from pathlib import Path
 from exogait import plugins
 from exogait._chain.control.delayed_feedback import DelayedFeedback
 from exogait._chain.control.plugin import PluginLaw
-from exogait._chain.control.profile import load_profile, profile_names
+from exogait._chain.control.profile import load_profile, profile_names, unknown_profile
 from exogait._chain.control.sensor_law import SensorLaw
 from exogait._chain.control.source import TorqueSource
 from exogait._core.entry_points import TORQUE_LAWS, load_class, offered
 from exogait._core.errors import ExogaitError
-from exogait._core.text import nearest
 
 #: Our own laws that are written against the public interface.
 BUILT_IN_LAWS = {"delayed-feedback": DelayedFeedback}
@@ -25,8 +24,7 @@ def load_assistance(name: str) -> TorqueSource | SensorLaw:
     if name in (laws := offered(TORQUE_LAWS)):
         kind = load_class(TORQUE_LAWS, name, plugins.TorqueLaw, plugins.SensorLaw)
         return PluginLaw(name) if issubclass(kind, plugins.TorqueLaw) else SensorLaw(name, kind)
-    known = [*profile_names(), *BUILT_IN_LAWS, *laws]
-    raise ExogaitError(f"`{name}` is neither a profile nor a file; {nearest(name, known)}")
+    raise unknown_profile(name, [*BUILT_IN_LAWS, *laws])
 
 
 def load_source(name: str) -> TorqueSource:

@@ -97,7 +97,11 @@ class SensorLaw(Law):
 
     def opposing_share(self, mode: str) -> float:
         law = self._law
-        return self._ask("the opposing share", lambda: law.opposing_share(mode), 0.0, 1.0) if law else 0.0
+        return (
+            self._checked_call("the opposing share", lambda: law.opposing_share(mode), 0.0, 1.0)
+            if law
+            else 0.0
+        )
 
     def _choose(self, sensors: Sensors) -> None:
         chosen = frozenset(self._kind.reads(sensors))

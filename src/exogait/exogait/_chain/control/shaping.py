@@ -73,12 +73,12 @@ class _Burst(NamedTuple):
     fall: float
 
 
-class Outlook(NamedTuple):
+class WorkForecast(NamedTuple):
     """What a shape would do on the joint's typical stride."""
 
     brakes: bool = False
     #: The rise in the share of work against the joint that comes from making one burst larger than the other.
-    more_opposing: float = 0.0
+    extra_opposing_share: float = 0.0
 
 
 class StrideCurve:
@@ -101,13 +101,13 @@ class StrideCurve:
         phases = STRIDE_PHASES + self._heel_strike + ahead_s / seconds
         return np.array([self.shaped_nm(shape, phase) for phase in phases.tolist()])
 
-    def outlook(self, shape: Shape, ahead_s: float) -> Outlook:
+    def forecast(self, shape: Shape, ahead_s: float) -> WorkForecast:
         cases = (Shape(shape.scale), 0.0), (shape.untimed, 0.0), (shape, ahead_s)
         if len(distinct := set(cases)) == 1 or self.typical is None:
-            return Outlook()
+            return WorkForecast()
         shares = {case: self.typical.work(self.over_stride(*case)).opposing_share for case in distinct}
         own, sized, timed = (shares[case] for case in cases)
-        return Outlook(timed > max(0.5, sized + _BRAKING_RISE), max(sized - own, 0.0))
+        return WorkForecast(timed > max(0.5, sized + _BRAKING_RISE), max(sized - own, 0.0))
 
     def _burst_nm(self, sign: int, shape: BurstShape, phase: float) -> float:
         """The size of the torque of this sign."""

@@ -31,9 +31,8 @@ class StrideMemory:
             for step in range(floor(self._place) + 1, last + 1):
                 share = (step - self._place) / advance
                 table[step % _STEPS] = self._torque_nm + share * (torque_nm - self._torque_nm)
-            table[(last + 1) % _STEPS] = (
-                torque_nm  # so that the present phase reads nothing of the last stride
-            )
+            # One step further, so that the present phase reads nothing of the last stride.
+            table[(last + 1) % _STEPS] = torque_nm
             table[_STEPS] = table[0]
             self.strides += advance / _STEPS
         self._place, self._torque_nm = place, torque_nm

@@ -33,12 +33,12 @@ class InputStage:
             allow_provisional=bool(self._read_imus) and "trunk" not in self._read_imus,
         )
         self._suffices_without = cache(lambda dropped: estimator.suffices(sensors - dropped))
-        self._to_come = velocities_to_come(sensors)
+        self._velocities_before_calibration = velocities_to_come(sensors)
         self._velocities = JointVelocities(_NO_CALIBRATION)
         self._time = TimeGuard()
         self._sensors, self._make_window = sensors, estimator.window
         self._cross = CrossChecks(sensors)
-        self._start_afresh()
+        self._reset()
         self._straps = StrapCheck(_NO_CALIBRATION)
         self._uncalibrated: dict[str, Fault] = {}
         nothing = np.full(len(channel_names(sensors)), nan)
@@ -67,10 +67,10 @@ class InputStage:
         if not verdict.accepted:
             return self._repeat_last(verdict)
         if self._time.epoch != self._epoch:
-            self._start_afresh()
+            self._reset()
         checked = self._health.step(sample)
         if warnings:
-            checked, warnings = _naming_late_sensors(checked, warnings)
+            checked, warnings = _name_late_sensors(checked, warnings)
         every_imu_failed = self._read_imus and self._read_imus <= checked.dropped
         calibrator, time = self.calibrator, sample.time
         healthy = sample if checked.values is sample.values else Sample(time, checked.values)
@@ -78,7 +78,7 @@ class InputStage:
         calibration = calibrator.calibration
         faults: tuple[str, ...] = ()
         if has_frames := calibrator.ready or calibrator.provisional:
-            checked = self._drop_misfits(healthy, checked)
+            checked = self._drop_unusable_imus(healthy, checked)
             healthy = healthy if checked.values is healthy.values else Sample(time, checked.values)
         elif self._straps.calibration is not _NO_CALIBRATION:  # it was withdrawn, or is being made again
             self._straps = StrapCheck(_NO_CALIBRATION)
@@ -86,7 +86,7 @@ class InputStage:
             warnings += (Fault.CALIBRATING.text,)
         elif self._read_imus and not calibrator.ready:
             faults += (Fault.CALIBRATING.text,)
-            if calibrator.objection:
+            if calibrator.refusal:
                 warnings += tuple(fault.of(name) for name, fault in self._left_out(checked.dropped).items())
         settled = calibration if calibrator.nearly_ready else _NO_CALIBRATION
         strides = self._meter.step(healthy, calibration)
@@ -104,7 +104,7 @@ class InputStage:
             self._velocities = JointVelocities(calibration)
         velocities = self._velocities(checked.encoder_velocity, checked.row)
         if not has_frames:
-            velocities = tuple(map(_first_known, velocities, self._to_come))
+            velocities = tuple(map(_first_known, velocities, self._velocities_before_calibration))
         try:
             window = self._window.step(Sample(time, checked.values, self._meter.slope_rad), calibration)
         except PluginFailed:
@@ -113,8 +113,8 @@ class InputStage:
         self._last = Features(context, checked.values, window, strides)
         return self._last
 
-    def _start_afresh(self) -> None:
-        """After a break in time. It keeps the calibration and the cross-checks' verdicts."""
+    def _reset(self) -> None:
+        """After a jump in time. It keeps the calibration and the cross-checks' verdicts."""
         self._epoch, self._window = self._time.epoch, self._make_window()
         self._health, self._meter = SensorHealth(self._sensors), StrideMeter()
         self.calibrator.reset()
@@ -125,11 +125,11 @@ class InputStage:
 
     def _left_out(self, dropped: Sensors) -> dict[str, Fault]:
         calibration = self.calibrator.calibration
-        excused, mirrored = calibration.sources | dropped, calibration.mirrored
-        names = (name for name in self._imus if name not in excused)
+        accounted_for, mirrored = calibration.sources | dropped, calibration.mirrored
+        names = (name for name in self._imus if name not in accounted_for)
         return {name: Fault.MIRRORED_AXES if name in mirrored else Fault.UNCALIBRATED for name in names}
 
-    def _drop_misfits(self, sample: Sample, checked: Checked) -> Checked:
+    def _drop_unusable_imus(self, sample: Sample, checked: Checked) -> Checked:
         """Leave out the IMUs that the calibration does not cover, or no longer fits."""
         if self._straps.calibration is not self.calibrator.calibration:
             self._straps = StrapCheck(self.calibrator.calibration, self._straps)
@@ -137,18 +137,18 @@ class InputStage:
         turned = self._straps.step(sample)
         if not (turned or self._uncalibrated):
             return checked
-        misfits = self._uncalibrated | dict.fromkeys(turned, Fault.STRAP_TURNED)
-        values, dropped = checked.values.copy(), checked.dropped.union(misfits)
-        for name in misfits:
+        unusable = self._uncalibrated | dict.fromkeys(turned, Fault.STRAP_TURNED)
+        values, dropped = checked.values.copy(), checked.dropped.union(unusable)
+        for name in unusable:
             values[SLOTS[name]] = nan
-        faults = tuple(fault.of(name) for name, fault in misfits.items() if name not in checked.dropped)
+        faults = tuple(fault.of(name) for name, fault in unusable.items() if name not in checked.dropped)
         return checked._replace(
             values=values, row=values.tolist(), faults=checked.faults + faults, dropped=dropped
         )
 
 
-def _naming_late_sensors(checked: Checked, warnings: tuple[str, ...]) -> tuple[Checked, tuple[str, ...]]:
-    """The aligner leaves out the readings that come too late, and knows better than `missing` why."""
+def _name_late_sensors(checked: Checked, warnings: tuple[str, ...]) -> tuple[Checked, tuple[str, ...]]:
+    """The aligner leaves out readings that come too late. Report those as `lag`, and not as `missing`."""
     late = {
         Fault.MISSING.of(parse(text)[1]): text for text in warnings if parse(text)[0] is Fault.LATE_SENSOR
     }

@@ -9,18 +9,18 @@ from exogait._chain.safety.settings import SupervisorSettings
 _FULL_TORQUE_SPEED_SHARE = 0.7
 #: A joint that is held at its speed limit hovers above this share of it.
 _OVERSPEED_SHARE = 0.85
-#: That is a fault after this long. In recorded walks, a hip's link gets there for 45 ms at most.
+#: Overspeed is a fault after this long. In recorded walks, a hip's link gets there for 45 ms at most.
 _OVERSPEED_S = 0.075
-#: That time runs down at this rate, so that a stride wipes out the last one's.
-_COOLING = 0.15
+#: The overspeed timer runs down at this rate, so that short peaks in successive strides do not add up.
+_OVERSPEED_DECAY = 0.15
 #: The time constant of the share of the time at a limit: about two strides.
 _CLIPPED_MEAN_S = 2.0
-#: The warning comes above this share.
+#: `torque_clipped` is raised above this share of the time.
 _CLIPPED_SHARE = 0.12
-#: It goes under this one.
+#: `torque_clipped` ends under this share.
 _UNCLIPPED_SHARE = 0.03
-#: A push has let go once it is down to this share of the limit.
-_LET_GO_SHARE = 0.5
+#: A push has ended once it is down to this share of the limit.
+_RELEASED_SHARE = 0.5
 #: No stride takes longer than this.
 _LONGEST_PUSH_S = 3.0
 
@@ -61,15 +61,15 @@ class LimitWatch:
             self._fast_s += dt_s
             self.overspeed |= self._fast_s > _OVERSPEED_S
         elif self._fast_s:
-            self._fast_s = max(self._fast_s - _COOLING * dt_s, 0.0)
+            self._fast_s = max(self._fast_s - _OVERSPEED_DECAY * dt_s, 0.0)
 
     def note_clipping(self, at_limit: bool, dt_s: float) -> None:
         if at_limit or self._clipped_share > 1e-3:
             self._clipped_share += (at_limit - self._clipped_share) * (1.0 - exp(-dt_s / _CLIPPED_MEAN_S))
             self.clipped = self._clipped_share > (_UNCLIPPED_SHARE if self.clipped else _CLIPPED_SHARE)
 
-    def pushes_on(self, torque_nm: float, limit_nm: float, dt_s: float) -> bool:
+    def is_constant_push(self, torque_nm: float, limit_nm: float, dt_s: float) -> bool:
         """Whether the torque has pushed hard one way for longer than any stride."""
-        held = abs(torque_nm) > _LET_GO_SHARE * limit_nm and torque_nm * self._push_nm > 0.0
+        held = abs(torque_nm) > _RELEASED_SHARE * limit_nm and torque_nm * self._push_nm > 0.0
         self._push_nm, self._pushed_s = torque_nm, self._pushed_s + dt_s if held else 0.0
         return self._pushed_s > _LONGEST_PUSH_S

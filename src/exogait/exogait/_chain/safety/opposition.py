@@ -11,12 +11,12 @@ _MEMORY_S = 2.0
 _LEAST_S = 1.5
 #: Torque that grows by this factor outweighs the work before it, and so counts as new.
 _GROWTH = 2.0
-#: The guard trips this far along the way from the curve's own opposing share to all of the work.
+#: The margin is the work that the curve means to be helpful. The guard trips if this share of it opposes.
 _TRIP = 0.6
-#: It clears under this, so that it does not flicker.
+#: The guard clears under this share, so that it does not flicker.
 _CLEAR = 0.4
-#: That way counts as at least this long. Wearers differ too much to judge a curve that mostly brakes.
-_SHORTEST_WAY = 1 / 3
+#: The least margin, as a share of all work. Wearers differ too much to judge a curve that mostly brakes.
+_LEAST_MARGIN_SHARE = 1 / 3
 
 
 class OppositionGuard:
@@ -45,8 +45,8 @@ class OppositionGuard:
         self._opposed_j = kept * self._opposed_j + (power_w < 0.0) * work_j
         self._expected_j = kept * self._expected_j + desired.opposing_share * work_j
         self._note_size(abs(desired.torque_nm), dt_s)
-        way_j = max(self._work_j - self._expected_j, _SHORTEST_WAY * self._work_j)
-        opposed = self._opposed_j > self._expected_j + (_CLEAR if self._tripped else _TRIP) * way_j
+        margin_j = max(self._work_j - self._expected_j, _LEAST_MARGIN_SHARE * self._work_j)
+        opposed = self._opposed_j > self._expected_j + (_CLEAR if self._tripped else _TRIP) * margin_j
         self._tripped = opposed and (self._tripped or self._assisted_s > self._grew_at_s + _LEAST_S)
         return self._tripped
 

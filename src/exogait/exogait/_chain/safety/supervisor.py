@@ -64,7 +64,7 @@ class _Leg:
     ) -> Fault | None:
         """The fault that this leg shows, if any."""
         opposed = self.opposition.step(desired, velocity, dt_s)
-        if self.watch.pushes_on(desired.torque_nm, self.limits.torque_nm, dt_s):
+        if self.watch.is_constant_push(desired.torque_nm, self.limits.torque_nm, dt_s):
             return Fault.CONSTANT_PUSH
         self.unsure = bool(desired.mode) and not desired.confidence >= settings.min_confidence
         if self.unsure and not halting:
@@ -167,8 +167,8 @@ class Supervisor:
             if desired.joint != self._joint:
                 self._set_limits(self._settings, desired.joint)
             faults += self._overspeed(velocities, dt_s)
-        standing = (Fault.ESTOP.text, *faults) if self._switch == "estop" else faults
-        stopping, fading = self._react(standing) if standing else (False, ())
+        active = (Fault.ESTOP.text, *faults) if self._switch == "estop" else faults
+        stopping, fading = self._react(active) if active else (False, ())
         (left, right), limits, halting = self._legs, self._settings, desired.walking is Walking.HALTING
         for leg, wanted, rad_s in () if stopping else zip(self._legs, desired.legs, velocities, strict=True):
             if fault := leg.judge(wanted, rad_s, dt_s, limits, halting):

@@ -7,7 +7,7 @@ import numpy as np
 from exogait._chain.calibration.frames import Calibration
 from exogait._chain.calibration.level_walk import LevelWalkFinder
 from exogait._chain.calibration.motion import RATE_HZ
-from exogait._chain.calibration.solve import LEAST_WALK_S, SECOND_CHANCE_S, Solution, completed, solve
+from exogait._chain.calibration.solve import LEAST_WALK_S, RETRY_S, Solution, solve, with_recovered_imus
 from exogait._chain.calibration.stretch import BLOCK_ROWS, BLOCK_S, Stretch
 from exogait._chain.sensing.resample import resample
 from exogait._core.errors import ExogaitError
@@ -49,9 +49,9 @@ def walking_calibrations(recording: Recording, seconds: float = WALK_S) -> Itera
         if stretch.add(block) and stretch.full and (wait := wait - 1) < 0:
             wait = _RETRY_BLOCKS
             solution = solve(stretch.rows(), stretch.gyro_at_rest)
-            if not solution.objection:
+            if not solution.refusal:
                 found, wait = True, 0
-                yield _with_second_chances(solution.calibration, stretch, blocks[i + 1 :])
+                yield _with_retries(solution.calibration, stretch, blocks[i + 1 :])
                 stretch = Stretch(seconds)
     if not found:
         yield _from_the_rest(stretch).calibration
@@ -79,14 +79,14 @@ def _blocks(recording: Recording) -> list[Floats]:
     return [rows[end - BLOCK_ROWS : end] for end in range(BLOCK_ROWS, len(rows) + 1, BLOCK_ROWS)]
 
 
-def _with_second_chances(calibration: Calibration, stretch: Stretch, later: list[Floats]) -> Calibration:
+def _with_retries(calibration: Calibration, stretch: Stretch, later: list[Floats]) -> Calibration:
     rows = stretch.rows()
     imus = {name for name in PLACEMENTS if np.isfinite(rows[:, SLOTS[name]]).any()}
     for kept, _ in enumerate(filter(stretch.add, later), 1):
-        if calibration.sources >= imus or kept * BLOCK_S > SECOND_CHANCE_S:
+        if calibration.sources >= imus or kept * BLOCK_S > RETRY_S:
             break
         if kept % _RETRY_BLOCKS == 0:
-            calibration = completed(calibration, solve(stretch.rows(), stretch.gyro_at_rest))
+            calibration = with_recovered_imus(calibration, solve(stretch.rows(), stretch.gyro_at_rest))
     return calibration
 
 
@@ -97,6 +97,6 @@ def _from_the_rest(stretch: Stretch) -> Solution:
             f"record about {WALK_S:.0f} s of walking"
         )
     solution = solve(stretch.rows(), stretch.gyro_at_rest)
-    if solution.objection:
-        raise ExogaitError(f"found no walking to calibrate on: {solution.objection}")
+    if solution.refusal:
+        raise ExogaitError(f"found no walking to calibrate on: {solution.refusal}")
     return solution

@@ -33,7 +33,7 @@ def features_of(recordings: Iterable[Recording], mirrored: bool) -> SideFeatures
         with suppress(ExogaitError):  # it holds too little walking
             calibration, recent = calibrate_walking(recording), RecentStrides(recording.sensors)
             for sample in recording.samples():
-                if recent.step(sample) and (strides := recent.look(calibration)):
+                if recent.step(sample) and (strides := recent.latest(calibration)):
                     for imu in recording.sensors.intersection(LEG_IMUS):
                         if (features := side_features(strides, imu)) is not None:
                             rows[imu.partition("_")[0]].append(-features if mirrored else features)
