@@ -179,11 +179,13 @@ class Assistant:
         self._pipeline.supervisor.reset_estop()
 
     def recalibrate(self) -> None:
-        """Calibrate on the next seconds of level walking. A rig with IMUs gets no torque until then."""
+        """Calibrate on the next seconds of level walking. With IMUs, the torque pauses for 4 s or more."""
         self._pipeline.estimation.input.recalibrate()
 
     def save_calibration(self, path: str | PathLike[str]) -> None:
         """Write the calibration in force, for the `calibration` of a later run.
+
+        Wait until `calibrating` has left both `Output.faults` and `Output.warnings`.
 
         Args:
             path: The JSON file to write. One that exists is replaced.
