@@ -81,7 +81,9 @@ def _measures(walk: Walk, side: str, stride: Stride, rows: slice, curves: bool) 
         signals["measured_torque_nm"] = measured = signal(f"measured_torque_{side}")
         found |= {f"measured_{name}": one for name, one in torque_measures(time, measured, velocity).items()}
     instants = stride.start_s + PERCENT / 100 * stride.seconds
-    return found | {name: np.interp(instants, time, one) for name, one in signals.items() if curves}
+    for name, values in signals.items() if curves else ():
+        found[name] = np.interp(instants, time, values).astype(np.float32)
+    return found
 
 
 def _travel(walk: Walk, side: str, stride: Stride) -> dict[str, float]:

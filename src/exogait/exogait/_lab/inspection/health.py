@@ -69,18 +69,20 @@ def share(part: int, whole: int) -> str:
 
 def elapsed_s(time: Floats) -> Floats:
     """Seconds from the first row, which never go back whatever the stamps do."""
-    steps = np.diff(time, prepend=time[0])
     usual = np.nan_to_num(typical_step(time), nan=0.01)
-    return np.cumsum(np.where((steps >= 0) & (steps < 3600), steps, usual))
+    steps = np.diff(time, prepend=time[0])
+    steps[~((steps >= 0) & (steps < 3600))] = usual
+    return np.cumsum(steps, out=steps)
 
 
 def timing(time: Floats) -> Timing:
-    steps, usual = np.diff(time[np.isfinite(time)]), typical_step(time)
+    seconds, usual = float(elapsed_s(time)[-1]), typical_step(time)
+    steps = np.diff(time[np.isfinite(time)])
     gaps = steps[steps > _GAP_STEPS * usual]
     ordinary = steps[(steps > 0) & (steps <= _GAP_STEPS * usual)]
     return Timing(
         rows=len(time),
-        seconds=float(elapsed_s(time)[-1]),
+        seconds=seconds,
         rate_hz=float(1 / ordinary.mean()) if len(ordinary) else nan,
         jitter_s=float(ordinary.std()) if len(ordinary) else nan,
         gaps=len(gaps),

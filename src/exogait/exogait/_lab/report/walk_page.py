@@ -7,6 +7,7 @@ import numpy as np
 from exogait._core.faults import describe
 from exogait._core.signals import SIDES, WALKING_MODES, Floats, wrap_phase
 from exogait._lab.analysis.comparison import Comparison
+from exogait._lab.analysis.conditions import Conditions
 from exogait._lab.analysis.stride_table import TRAVEL, StrideTable, stride_table
 from exogait._lab.analysis.strides import cadence, over_strides, step_shares
 from exogait._lab.analysis.walk import Walk
@@ -27,8 +28,9 @@ def fill_page(page: Page, walk: Walk) -> None:
         _summary(page, walk)
     add_conditions(page, walk)
     if walk.runs:
-        table = stride_table(walk, "", "", curves=True)
-        if (comparison := Comparison([table])).grouped_by == "condition":
+        has_conditions = bool(Conditions(walk).periods)
+        table = stride_table(walk, "", "", curves=has_conditions)
+        if has_conditions and (comparison := Comparison([table])).grouped_by == "condition":
             add_comparison(page, comparison)
         _phase(page, walk)
         _strides(page, walk)

@@ -25,7 +25,7 @@ def typical_step(time: Floats) -> float:
     """The median of the steps forward; NaN when there is none."""
     steps = np.diff(time[np.isfinite(time)])
     forward = steps[steps > 0]
-    return float(np.median(forward)) if len(forward) else np.nan
+    return float(np.median(forward, overwrite_input=True)) if len(forward) else np.nan
 
 
 def sensors_in(names: Iterable[str]) -> Sensors:
