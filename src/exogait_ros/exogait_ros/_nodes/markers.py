@@ -71,7 +71,7 @@ class Markers(Node):
         sensors, (context, values, *_) = value
         if sensors != self._pose.sensors:
             self._pose = Pose(sensors, self._calibration)
-        calibrating = Fault.CALIBRATING.text in context.faults
+        calibrating = Fault.CALIBRATING.text in context.faults + context.warnings
         if calibrating and not self._calibrating:  # the operator asked for a new calibration
             self._pose.calibrator.restart()
         self._calibrating = calibrating
