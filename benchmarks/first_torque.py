@@ -43,7 +43,10 @@ OTHERS = {
 #: Less than this is not felt, and does not count as torque.
 FELT_NM = 0.3
 MOVING_RAD_S = 0.5
-RUN_S, EARLY_S = 10.0, 8.0
+#: The walking in a run, and in a run of joined trials, where starts and halts count too.
+RUN_S, JOINED_S = 10.0, 14.0
+#: Until then, a calibration may be provisional.
+EARLY_S = 8.0
 #: A walk is run from this long before its start, where the recording has that.
 LEAD_IN_S = 1.0
 
@@ -66,12 +69,12 @@ def walked_s(table):
 
 
 def walks(folder, name, count):
-    """Up to `count` for each wearer, each with RUN_S of walking."""
+    """Up to `count` for each wearer."""
     for wearer in sorted((folder / name).glob("s*")):
         paths, found = sorted(wearer.glob(f"{SHORT_WALKS.get(name, '*')}.parquet")), 0
         if name in SHORT_WALKS:  # a wearer's only trial is repeated
             table = joined([pd.read_parquet(path) for path in (paths * 4)[:4]])
-            yield f"{name}/{wearer.name}", table[walked_s(table) < RUN_S]
+            yield f"{name}/{wearer.name}", table[walked_s(table) < JOINED_S]
             continue
         for path in np.random.default_rng(int(wearer.name[1:])).permutation(paths):
             table = pd.read_parquet(path)
