@@ -171,14 +171,17 @@ def test_in_closed_loop_through_straps_that_give_the_simulated_walkers_mode_hold
     assert torques[1000:].std() > 1.9 * scale and ringing_nm(torques[1000:]) < 0.06 * scale
 
 
-@pytest.mark.parametrize(("rad_per_nm", "scale"), [(0.07, 1.0), (0.045, 2.0)])
-def test_so_does_that_of_a_real_walk_through_softer_ones(data, rad_per_nm, scale):
+@pytest.mark.parametrize(
+    ("rad_per_nm", "scale", "least_level", "least_nm"),
+    [(0.07, 1.0, 0.95, 2.0), (0.045, 2.0, 0.95, 4.0), (0.07, 2.0, 0.9, 2.7)],
+)
+def test_so_does_that_of_a_real_walk_through_softer_ones(data, rad_per_nm, scale, least_level, least_nm):
     recording = read_recording(data / "exo-thighs/s01/level_walk_1p2.parquet").only(frozenset(HIPS))
     torques, modes = through_straps(
         excerpt(recording, 20, 44), rad_per_nm, scale, calibrate_walking(recording)
     )
-    assert np.mean(modes[400:] == "level_walk") > 0.95
-    assert torques[1000:].std() > 2 * scale and ringing_nm(torques[1000:]) < 0.06 * scale
+    assert np.mean(modes[400:] == "level_walk") > least_level
+    assert torques[1000:].std() > least_nm and ringing_nm(torques[1000:]) < 0.06 * scale
 
 
 @pytest.mark.parametrize("scale", [1.0, 2.0])
