@@ -29,7 +29,7 @@ _DEBOUNCE_S = 0.4
 #: Under this chance of walking, the wearer may be halting.
 _PLAIN_WALKING = 0.85
 #: One swing of a leg looks much the same in a skip and in a walk. So for this long after a stream begins,
-#: only plain walking counts.
+#: only plain walking counts, and doubt alone holds nothing off.
 _FIRST_STEP_S = 0.7
 
 
@@ -61,7 +61,8 @@ class WalkingDetector:
         self._age_s += dt_s
         other = probabilities[_OTHER] if probabilities else 0.0
         if other > _LIKELY_OTHER:
-            self._hold_off_s = min(self._hold_off_s + _FILL_RATE * other * dt_s, _LONGEST_HOLD_OFF_S)
+            longest_s = _DEBOUNCE_S if self._age_s < _FIRST_STEP_S else _LONGEST_HOLD_OFF_S
+            self._hold_off_s = min(self._hold_off_s + _FILL_RATE * other * dt_s, longest_s)
         elif self._hold_off_s:
             self._hold_off_s = max(self._hold_off_s - dt_s, 0.0)
         if still:
