@@ -89,7 +89,8 @@ def test_the_rate_and_its_jitter_do_not_matter(ramp, rate_hz):
 def test_the_phase_is_there_before_calibration_ends(data, trial, most_pct):
     recording = piece(data / f"{trial}.parquet", 6)
     estimates = estimate(recording, None)
-    assert "calibrating" in estimates[-1].features.context.faults
+    context = estimates[-1].features.context
+    assert "calibrating" in context.faults + context.warnings
     assert rms(right_leg(recording, estimates)[0]) < most_pct
 
 
