@@ -75,8 +75,9 @@ install_locked() {
         "$python" -c 'import numpy; print(f"numpy=={numpy.__version__}")' >>"$wanted"
     fi
     quietly "$venv/bin/python" -m pip install --no-compile -r "$wanted"
-    # pip would compile on one core, and the packages' own tests too.
-    "$venv/bin/python" -m compileall -qq -j 0 -x '/site-packages/.*/tests/' "$venv/lib" >/dev/null 2>&1 || true
+    # pip would compile the packages' own tests too. It works on one core, so this runs beside the next step.
+    wait
+    "$venv/bin/python" -m compileall -qq -j 0 -x '/site-packages/.*/tests/' "$venv/lib" >/dev/null 2>&1 &
     if [ "$1" = ros-wheels ]; then repair_cmake_paths; fi
     cp "$lock" "$stamp"
 }
@@ -132,6 +133,9 @@ python -c 'import colcon_ros' 2>/dev/null || fail "needs colcon: apt install pyt
 if [ "${1:-}" = all ]; then install_locked test; fi
 
 echo "Building the ROS packages"
-quietly python -m colcon build --base-paths src --symlink-install --cmake-args "-DPython3_EXECUTABLE=$venv/bin/python"
+options=("-DPython3_EXECUTABLE=$venv/bin/python")
+[ -n "$ros" ] || options+=("-DCMAKE_PROJECT_INCLUDE=$root/scripts/quick_messages.cmake") # it fits the locked generators
+quietly python -m colcon build --base-paths src --symlink-install --cmake-args "${options[@]}"
 python -m compileall -q src install >/dev/null || true # the nodes start faster
+wait
 echo "Ready: source env.sh"
