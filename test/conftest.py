@@ -3,8 +3,14 @@ import os
 from pathlib import Path
 
 import pytest
+from hypothesis import HealthCheck, settings
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ["OMP_NUM_THREADS"] = "1"  # the idle threads of numpy and torch spin on the other workers' cores
+
+# A test that is starved of processor time is slow through no fault of its own.
+settings.register_profile("untimed", deadline=None, suppress_health_check=[HealthCheck.too_slow])
+settings.load_profile("untimed")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -12,6 +18,12 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "ros" in item.fixturenames:
             item.add_marker("graph")
+        if item.get_closest_marker("graph") or {"cables", "i2c"} & set(item.fixturenames):
+            item.add_marker("realtime")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection walks torch and every test module
 
 
 @pytest.fixture(scope="session")
@@ -22,6 +34,16 @@ def data():
         pytest.skip("needs real recordings: set EXOGAIT_DATA to their folder")
     assert Path(folder).is_dir(), f"EXOGAIT_DATA={folder} is not a folder"
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def walkers_calibration_file(tmp_path_factory):
+    """It spares a graph the calibration walk. The odd name must survive the quoting of a launch."""
+    from exogait._lab import walkers_calibration
+
+    path = tmp_path_factory.mktemp("calibration") / "a walker's.json"
+    walkers_calibration().save(path)
+    return path
 
 
 @pytest.fixture

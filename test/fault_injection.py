@@ -20,6 +20,9 @@ from exogait._lab.calibrating.walking import calibrate_walking
 _ACC, _GYRO = np.repeat([[1.0, 0.0], [0.0, 1.0]], 3, axis=1)
 _RESTING_NOISE = 0.04 * _ACC + 0.01 * _GYRO
 
+#: The supervisor's least wait before the torque returns, for tests that do not measure that wait.
+QUICK_RECOVERY = {"healthy_strides": 1.0, "fade_in_s": 0.2}
+
 #: What an IMU gives in place of a reading, from that reading, the last good one and a random generator.
 IMU_FAULTS = {
     "nan": lambda reading, last, rng: reading * np.nan,
@@ -98,8 +101,10 @@ class LiveWalk:
         )
         known = {name: {"sensors": " ".join(sorted(SENSORS))} for name in chain}
         parameters = known | arguments.pop("parameters", {})
-        # It hurries and slips, as no live sensor may.
-        parameters["safety_supervisor"] = {"source": "sim", **parameters.get("safety_supervisor", {})}
+        supervisor = {"source": "sim"}  # it hurries and slips, as no live sensor may
+        if arguments.get("patient", True):
+            supervisor |= QUICK_RECOVERY
+        parameters["safety_supervisor"] = supervisor | parameters.get("safety_supervisor", {})
         arguments = {"source": "topics", "calibration": folder / "walker.json", "armed": True, **arguments}
         ros.launch(parameters=parameters, **arguments)
         ros.wait_ready()
@@ -128,9 +133,10 @@ class LiveWalk:
             lambda: len(efforts()) > 5 and max(map(abs, self.efforts[-1].value.data)) > 1.0, "torque"
         )
 
-    def wait_for_fault(self, name):
-        """Until a command from now on names the fault and is zero."""
+    def wait_for_fault(self, name, cause=lambda: None):
+        """Until a command from now on names the fault and is zero. A passing fault needs its `cause` here."""
         torques = self._from_now(self.torques)
+        cause()
         self.ros.wait_until(
             lambda: any(name in one.value.faults and not any(one.value.torque_nm) for one in torques()),
             f"the fault {name}",

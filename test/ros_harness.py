@@ -164,12 +164,14 @@ class Harness:
 
     def wait_until(self, condition, what="the condition", timeout_s=60.0):
         """Fails at once, with the nodes' output, if one of them crashes or refuses to run."""
-        deadline = time.monotonic() + timeout_s
+        deadline, worked_s = time.monotonic() + timeout_s, time.thread_time()
         while not condition():
             failed = [name for name, child in self.children.items() if child.poll() in (1, REFUSED)]
             assert not failed or condition(), f"{', '.join(failed)} failed:\n{self.log()}"
             assert time.monotonic() < deadline, f"timed out waiting for {what}:\n{self.log()}"
-            time.sleep(0.005)
+            # A costly condition is tried less often, which leaves the interpreter to the probe.
+            time.sleep(min(max(0.005, 4 * (time.thread_time() - worked_s)), 0.02))
+            worked_s = time.thread_time()
 
     def wait_for_log(self, text):
         """A node logs a thing after it has published it."""

@@ -8,11 +8,21 @@ from exogait_ros._graph.arguments import parse_arguments
 from exogait_ros._graph.describe import describe
 
 
-def test_a_geared_robot_with_one_motor_gets_one_scaled_value_from_the_watchdog_too(ros, tmp_path):
+def test_a_geared_robot_with_one_motor_gets_one_scaled_value_from_the_watchdog_too(
+    ros, tmp_path, walkers_calibration_file
+):
     rig = tmp_path / "rig.yaml"
     rig.write_text("{imus: {shank_right: {}}, motor_signs: {right: -1}, effort_scale: {right: 0.1}}")
     efforts, torques = ros.listen("effort_commands", Float64MultiArray), ros.listen(TORQUE)
-    ros.launch(source="sim", rig=rig, armed=True, fused=True, rate=10)
+    ros.launch(
+        source="sim",
+        rig=rig,
+        armed=True,
+        fused=True,
+        rate=10,
+        calibration=walkers_calibration_file,
+        walk="level",
+    )
     ros.wait_until(lambda: torques and torques[-1].value.torque_nm[1] > 2.0, "assistance")
     ros.children["safety_supervisor"].kill()
     ros.children["safety_supervisor"].wait()

@@ -9,6 +9,7 @@ import pytest
 import yaml
 from drivers.drives import COUNT_NM, Adapter, Drive, entry
 from drivers.robot import Robot
+from fault_injection import QUICK_RECOVERY
 
 from exogait_ros._base.ending import REFUSED
 from exogait_ros._base.topics import FEATURES, TORQUE
@@ -32,7 +33,7 @@ NAMED = {
 def test_the_drives_get_the_torque_of_exogait_run_and_zero_when_anything_fails(ros, cable, data, tmp_path):
     robot = Robot(ros, cable, "mit", data)
     samples = ros.listen(FEATURES)
-    with robot.walking(parameters={"safety_supervisor": {"healthy_strides": 1.0, "fade_in_s": 0.2}}):
+    with robot.walking(parameters={"safety_supervisor": QUICK_RECOVERY}):
         ros.wait_until(
             lambda: sum(min(one.value.gain) == 1.0 for one in robot.commands[::10]) > 100, "the walk"
         )
@@ -87,11 +88,15 @@ def test_only_a_hardware_launch_drives_the_motors(bench, source):
     assert any("left alone" in note for note in graph.notes) == (source != "hardware")
 
 
-def test_a_running_driver_heeds_neither_a_simulated_graph_nor_a_recorded_command(ros, bench):
+def test_a_running_driver_heeds_neither_a_simulated_graph_nor_a_recorded_command(
+    ros, bench, walkers_calibration_file
+):
     rig, drive = bench
     torques, states, send = ros.listen(TORQUE), ros.listen(MOTORS), ros.sender(MOTOR_COMMANDS)
     ros.start(Process("motor_driver", {"rig": rig, "input_timeout_s": 0.25}))
-    ros.launch(source="sim", armed=True, fused=True, rate=5)
+    ros.launch(
+        source="sim", armed=True, fused=True, rate=5, calibration=walkers_calibration_file, walk="level"
+    )
 
     def pushed_and_played_back():
         send(states[0].stamp_ns, MotorCommand(3.0, 3.0))

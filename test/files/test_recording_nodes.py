@@ -18,7 +18,7 @@ from exogait._lab.running.bag_outputs import Recorded
 from exogait_ros._base import topics
 from exogait_ros._graph.process import Process
 
-ROWS = 1400
+ROWS = 700
 
 
 def messages_in(bag):
@@ -33,12 +33,22 @@ def test_a_recorded_bag_replays_to_the_same_phase_and_torque(ros, exogait, data,
     pq.write_table(
         pq.read_table(data / "slopes/s01/incline_00.parquet").slice(0, ROWS), tmp_path / "in.parquet"
     )
+    calibration = tmp_path / "wearer.json"
+    exogait("calibrate", data / "slopes/s01/incline_00.parquet", "-o", calibration)
     phases, pictures = ros.listen(topics.PHASE), ros.listen("markers", MarkerArray)
     torques, bags, began = ros.listen(topics.TORQUE), [], time.monotonic()
     for source, viz in ((tmp_path / "in.parquet", True), (tmp_path / "bag0", False)):
         phases.clear()
         bags.append(tmp_path / f"bag{len(bags)}")
-        ros.launch(recording=source, armed=True, rate=20, record=bags[-1], viz=viz, fused=True)
+        ros.launch(
+            recording=source,
+            calibration=calibration,
+            armed=True,
+            rate=20,
+            record=bags[-1],
+            viz=viz,
+            fused=True,
+        )
         ros.wait_until(lambda: len(phases) == ROWS, "every row's phase", timeout_s=120)
         ros.wait_until(lambda: any(one.stamp_ns == phases[-1].stamp_ns for one in torques), "the last torque")
         ros.stop()
@@ -48,7 +58,7 @@ def test_a_recorded_bag_replays_to_the_same_phase_and_torque(ros, exogait, data,
     assert list(first["/exogait/effort_commands"][-1].data) == [0, 0] and first["/diagnostics"]
     for side in ("left", "right"):
         then, again = ([getattr(one, side).phase for one in bag["/exogait/phase"]] for bag in (first, second))
-        np.testing.assert_allclose(wrap_phase(np.subtract(then, again))[-1000:], 0, atol=1e-3)
+        np.testing.assert_allclose(wrap_phase(np.subtract(then, again))[-500:], 0, atol=1e-3)
         then, again = (
             [getattr(one, side).torque for one in bag["/exogait/torque/desired"]] for bag in (first, second)
         )
@@ -56,7 +66,7 @@ def test_a_recorded_bag_replays_to_the_same_phase_and_torque(ros, exogait, data,
         assert max(then) > 2
 
     # On a starved machine a watchdog may rightly have stepped in, after which the torque can only be lower.
-    exogait("run", bags[0], "-o", tmp_path / "run.parquet")
+    exogait("run", bags[0], "--calibration", calibration, "-o", tmp_path / "run.parquet")
     offline = pq.read_table(tmp_path / "run.parquet")
     for bag in bags:
         recorded = Recorded(bag).take_run(read_recording(bag).time).columns

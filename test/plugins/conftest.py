@@ -9,11 +9,18 @@ from training.conftest import exogait, lab  # noqa: F401
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "plugin"
 UNRULY = """
+import os
+
 from exogait.plugins import Estimate, Estimator, Leg, Parameter, TorqueLaw
 from exogait_example import Cosine, Portrait, Viscous
 
 #: A test sets it to what the plug-ins are to give in place of their answer.
 instead = None
+
+
+def is_tired():
+    "A test makes this file when the plug-ins in a graph's processes are to fail."
+    return os.path.exists(os.environ["UNRULY_TIRED"])
 
 
 class Fickle(Portrait):
@@ -22,11 +29,8 @@ class Fickle(Portrait):
 
 
 class Tires(Portrait):
-    steps = 0
-
     def step(self, time_s, readings):
-        Tires.steps += 1
-        return super().step(time_s, readings) if Tires.steps < 1600 else 1 / 0
+        return 1 / 0 if is_tired() else super().step(time_s, readings)
 
 
 class FickleLaw(Cosine):
@@ -35,11 +39,8 @@ class FickleLaw(Cosine):
 
 
 class TiringLaw(Cosine):
-    asked = 0
-
     def torque_nm(self, mode, phase):
-        TiringLaw.asked += 1
-        return super().torque_nm(mode, phase) if TiringLaw.asked < 1500 else float("nan")
+        return float("nan") if is_tired() else super().torque_nm(mode, phase)
 
 
 class FickleSensorLaw(Viscous):
@@ -48,12 +49,9 @@ class FickleSensorLaw(Viscous):
 
 
 class TiringSensorLaw(Viscous):
-    steps = 0
-
     def step(self, observation, parameters):
-        TiringSensorLaw.steps += 1
         left, right = super().step(observation, parameters)
-        return left, right if TiringSensorLaw.steps < 800 else float("inf")
+        return left, float("inf") if is_tired() else right
 
 
 class Unbounded(Viscous):

@@ -13,9 +13,20 @@ from exogait_ros._base import topics
     ],
     ids=["estimator", "law", "sensor law"],
 )
-def test_plugins_drive_the_graph_until_one_fails(ros, estimator, profile, fault, cause):
+def test_plugins_drive_the_graph_until_one_fails(
+    ros, walkers_calibration_file, tmp_path, monkeypatch, estimator, profile, fault, cause
+):
+    tired = tmp_path / "tired"
+    monkeypatch.setenv("UNRULY_TIRED", str(tired))
+    ros.environment["UNRULY_TIRED"] = str(tired)
     heard = ros.listen(topics.TORQUE)
-    ros.launch(estimator=estimator, profile=profile, armed=True, rate=3, fused="sensor" in profile)
+    walk = {"walk": "level", "calibration": walkers_calibration_file, "rate": 3}
+    ros.launch(estimator=estimator, profile=profile, armed=True, fused="sensor" in profile, **walk)
+    ros.wait_until(
+        lambda: heard and min(heard[-1].value.gain) == 1.0 and max(map(abs, heard[-1].value.torque_nm)) > 2.5,
+        "full torque",
+    )
+    tired.touch()
     ros.wait_until(lambda: sum(fault in one.value.faults for one in heard[-200:]) > 150, "the fault")
     commands = [one.value for one in heard]
     failed = next(i for i, one in enumerate(commands) if fault in one.faults)

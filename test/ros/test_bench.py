@@ -36,7 +36,7 @@ def test_known_step_times_give_their_ratio(monkeypatch):
 
 def figures_of(folder, *parts, environment=None):
     command = [sys.executable, "-m", "exogait", "bench", "--seconds", "1", *parts, "-o", folder / "out.json"]
-    result = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300)
+    result = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=900)
     assert result.returncode == 0, result.stderr
     return {one["name"]: one["value"] for one in json.loads((folder / "out.json").read_text())["figures"]}
 

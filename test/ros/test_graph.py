@@ -2,8 +2,6 @@
 
 import os
 import signal
-import subprocess
-import sys
 import time
 from dataclasses import replace
 
@@ -11,6 +9,7 @@ import numpy as np
 import pyarrow.parquet as pq
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
+from files.conftest import Command
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float64MultiArray
@@ -42,8 +41,7 @@ def offline(walk):
     columns = {}
     for estimator in ("cnn", "tbe"):
         output = walk.with_name(f"{estimator}.parquet")
-        command = [sys.executable, "-m", "exogait", "run", walk, "--estimator", estimator, "-o", output]
-        subprocess.run(command, check=True)
+        Command()("run", walk, "--estimator", estimator, "-o", output)
         table = pq.read_table(output)
         columns[estimator] = {name: table[name].to_numpy() for name in table.column_names}
     return columns

@@ -12,9 +12,6 @@ import pytest
 from std_msgs.msg import Float64MultiArray
 
 from exogait._core.errors import ExogaitError
-from exogait._edges.simulation.script import STEADY
-from exogait._edges.simulation.walker import simulate
-from exogait._lab.calibrating.walking import calibrate_walking
 from exogait_ros._base import priority, topics
 from exogait_ros._base.discovery import set_up_discovery
 from exogait_ros._base.ending import REFUSED
@@ -214,18 +211,12 @@ def launched(ros, launcher, *arguments):
             child.kill()
 
 
-@pytest.fixture(scope="module")
-def calibration(tmp_path_factory):
-    path = tmp_path_factory.mktemp("calibration") / "a walker's.json"
-    calibrate_walking(simulate(12, script=STEADY)).save(path)
-    return path
-
-
 @pytest.mark.parametrize("launcher", LAUNCHERS)
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL], ids=["Ctrl-C", "killed"])
-def test_the_last_command_is_zero_however_the_launcher_ends(ros, calibration, launcher, ending):
+def test_the_last_command_is_zero_however_the_launcher_ends(ros, walkers_calibration_file, launcher, ending):
     efforts, commands = ros.listen("effort_commands", Float64MultiArray), ros.listen(topics.TORQUE)
-    arguments = ["armed:=true", "fused:=true", "monitor:=true", "start:=3", f"calibration:={calibration}"]
+    arguments = ["armed:=true", "fused:=true", "monitor:=true", "start:=3"]
+    arguments.append(f"calibration:={walkers_calibration_file}")
     with launched(ros, launcher, *arguments, f"params_file:={ros.patient_file}") as child:
         ros.wait_until(lambda: "mode level_walk" in ros.log() and commands and efforts, "the nodes")
         ros.wait_until(lambda: any(efforts[-1].value.data), "torque")

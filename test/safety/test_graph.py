@@ -1,6 +1,7 @@
 """What the real processes do. How fast they do it is for benchmarks/faults.py."""
 
 import signal
+from functools import partial
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
@@ -20,7 +21,9 @@ def walk(ros, tmp_path, request):
 
 
 @pytest.mark.parametrize(
-    "walk", [{"armed": False, "parameters": {"safety_supervisor": {"motor_sign_right": -1}}}], indirect=True
+    "walk",
+    [{"armed": False, "fused": True, "parameters": {"safety_supervisor": {"motor_sign_right": -1}}}],
+    indirect=True,
 )
 def test_an_operator_arms_tunes_stops_and_resets(ros, walk):
     diagnostics = ros.listen("/diagnostics", DiagnosticArray)
@@ -80,8 +83,7 @@ def test_any_node_that_hangs_or_dies_leaves_zero_torque(ros, walk):
         walk.signal(node, signal.SIGSTOP)
         walk.wait_for_fault(faults.get(node, "stale_input"))
         assert walk.stays_zero(), node
-        walk.resume(node)
-        walk.wait_for_fault("recovering:left")
+        walk.wait_for_fault("recovering:left", cause=partial(walk.resume, node))
     walk.wait_for_assistance()
     walk.signal("safety_supervisor", signal.SIGKILL)
     walk.wait_for_fault("supervisor_silent")

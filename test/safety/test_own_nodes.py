@@ -27,14 +27,18 @@ class OwnController:
 @pytest.fixture
 def own(ros, tmp_path):
     controller = OwnController(ros)
-    quick = {"safety_supervisor": {"healthy_strides": 1.0, "fade_in_s": 0.2}}
-    with LiveWalk(ros, tmp_path, without=["torque_controller"], parameters=quick) as walk:
+    with LiveWalk(ros, tmp_path, without=["torque_controller"]) as walk:
         walk.wait_for_assistance()
         yield controller, walk
 
 
-def test_it_works_and_the_inputs_faults_and_a_halt_still_end_the_torque(ros, own):
+def test_its_own_fault_fades_one_leg_and_the_inputs_faults_and_a_halt_still_end_the_torque(ros, own):
     controller, walk = own
+    controller.faults = ["overheat:left"]
+    ros.wait_until(lambda: walk.command.gain == (0.0, 1.0), "the left leg to fade")
+    assert "overheat:left" in walk.command.faults
+    controller.faults = []
+    walk.wait_for_assistance()
     walk.fault = "nan"
     walk.wait_for_fault("too_few_sensors")
     walk.fault = ""
@@ -48,15 +52,11 @@ def test_it_works_and_the_inputs_faults_and_a_halt_still_end_the_torque(ros, own
     walk.wait_for_fault("opposing_motion:left")
 
 
-def test_its_fault_that_names_a_side_fades_that_leg_alone(ros, own):
-    controller, walk = own
-    controller.faults = ["overheat:left"]
-    ros.wait_until(lambda: walk.command.gain == (0.0, 1.0), "the left leg to fade")
-    assert "overheat:left" in walk.command.faults
-
-
 def test_the_chain_talks_over_no_hidden_topic(ros):
-    ros.launch(source="topics")
+    for topic in (topics.MODE, topics.PHASE):
+        ros.sender(topic)
+    others = ["feature_window", "mode_classifier", "phase_regressor", "safety_supervisor", "safety_watchdog"]
+    ros.launch(source="topics", without=others)
     ros.wait_ready()
 
     def inputs(node):

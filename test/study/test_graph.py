@@ -57,7 +57,7 @@ def test_a_recorded_study_gives_its_strides_its_events_and_no_name(ros, tmp_path
     pylsl.set_config_content(ON_THIS_HOST)
     home = tmp_path / "jo-bloggs"
     shutil.copytree(MODELS / "cnn-leg", home / "model")
-    write_table(home / "walk.parquet", [simulate(40.0, rate_hz=60.0, script=STEADY).columns()])
+    write_table(home / "walk.parquet", [simulate(60.0, rate_hz=60.0, script=STEADY).columns()])
     walkers_calibration().save(home / "calibration.json")
     (home / "study.yaml").write_text(RECORDED)
     files = {name: next(home.glob(f"{name}.*")) for name in ("study", "calibration")}
@@ -71,7 +71,7 @@ def test_a_recorded_study_gives_its_strides_its_events_and_no_name(ros, tmp_path
             "trigger": "loop://",
             "params_file": patient(home, 5.0),
         },
-        **{"armed": True, "fused": True, "paused": True, "loop": True},
+        **{"armed": True, "fused": True, "paused": True, "loop": True, "rate": 3},
     )
     (info,) = pylsl.resolve_byprop("source_id", "exogait/markers", timeout=30.0)
     inlet = pylsl.StreamInlet(info)
