@@ -9,6 +9,7 @@ function(share_headers)
           typesupport_introspection_c)
     set_target_properties(${prefix}_${library} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   endforeach()
+  target_compile_options(${prefix}_typesupport_fastrtps_cpp PRIVATE -Wno-redundant-decls)
   # As one file, this one would use a nested message's template before it is specialised.
   target_precompile_headers(${prefix}_typesupport_introspection_cpp PRIVATE
                             <algorithm> <array> <memory> <stdexcept> <string> <vector>)
