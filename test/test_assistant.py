@@ -29,11 +29,19 @@ def calibration(tmp_path_factory):
     assistant.arm()
     assert peak_nm(assistant, WALK[:350]) == 0
     assert peak_nm(assistant, WALK[350:700]) > 4
-    with pytest.raises(exogait.ExogaitError, match="a provisional calibration is in use"):
-        assistant.save_calibration(path)
     assert peak_nm(assistant, WALK[700:]) > 4
     assistant.save_calibration(path)
     return path
+
+
+def test_a_calibration_that_is_saved_as_soon_as_its_fault_clears_serves_a_later_run(tmp_path):
+    assistant = exogait.Assistant(SENSORS)
+    outputs = (assistant.step(*sample) for sample in WALK)
+    assert "calibrating" in next(one for one in outputs if "calibrating" not in one.faults).warnings
+    assistant.save_calibration(tmp_path / "wearer.json")
+    later = exogait.Assistant(SENSORS, calibration=tmp_path / "wearer.json")
+    later.arm()
+    assert peak_nm(later, WALK[:350]) > 4
 
 
 def test_the_public_names_are_these():

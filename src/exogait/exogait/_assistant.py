@@ -185,7 +185,8 @@ class Assistant:
     def save_calibration(self, path: str | PathLike[str]) -> None:
         """Write the calibration in force, for the `calibration` of a later run.
 
-        Wait until `calibrating` has left both `Output.faults` and `Output.warnings`.
+        It can be saved once `calibrating` has left `Output.faults`. While that is still in `Output.warnings`,
+        the calibration is provisional: it rests on a shorter walk, and leaves out a trunk IMU.
 
         Args:
             path: The JSON file to write. One that exists is replaced.
@@ -194,7 +195,7 @@ class Assistant:
             ExogaitError: The wearer has not yet walked enough, or the file cannot be written.
         """
         calibrator = self._pipeline.estimation.input.calibrator
-        if not calibrator.ready:
+        if not (calibrator.ready or calibrator.provisional):
             raise ExogaitError(f"there is no calibration to save yet: {calibrator.progress}")
         calibrator.calibration.save(Path(path))
 

@@ -62,7 +62,8 @@ class _Tally:
         faults, warnings, modes = self._counts.values()
         lines = [f"{self._rows} rows, torque in {self._assisted}. Faults: {_listed(faults)}."]
         if self._calibrated:  # then it was only the first steps
-            faults = Counter({text: rows for text, rows in faults.items() if text != Fault.CALIBRATING.text})
+            faults, warnings = faults.copy(), warnings.copy()
+            del faults[Fault.CALIBRATING.text], warnings[Fault.CALIBRATING.text]
         lines += map(self._explain, faults)
         if warnings:
             lines += [f"Warnings: {_listed(warnings)}.", *map(self._explain, warnings)]

@@ -197,7 +197,7 @@ class Fault(Enum):
         "the motors are being enabled and zeroed; stand upright and still",
     )
     #: After about 4 s of walking it usually becomes a warning, and a provisional calibration gives torque.
-    #: The warning ends when the calibration is final and can be saved.
+    #: The warning ends when the calibration is final.
     CALIBRATING = (
         "calibrating",
         Reaction.WAIT,

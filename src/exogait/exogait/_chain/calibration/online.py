@@ -5,7 +5,7 @@ The walking adds up across halts. It is solved once or twice a second, and the r
 1. From the first stride, the frames are good enough to estimate from, but not to give torque.
 2. `provisional`: two solutions in a row were unambiguous and agree, so the leg IMUs may give torque.
    Later solutions refine them. One that contradicts them, or finds no walk, returns to the first stage.
-3. `ready`: the calibration is final, and can be saved.
+3. `ready`: the calibration is final.
 """
 
 from collections.abc import Iterator, Mapping

@@ -154,6 +154,7 @@ def _summary(sensor: str, values: Floats) -> str:
         acc, gyro = (np.linalg.norm(vectors, axis=1) for vectors in np.hsplit(values, 2))
         return f"{np.median(acc):.1f} m/s², up to {gyro.max():.1f} rad/s"
     if sensor in JOINTS:
-        return f"{np.degrees(values[:, 0].min()):.0f}° to {np.degrees(values[:, 0].max()):.0f}°"
+        angles = np.degrees(values[:, 0]).round() + 0.0  # without a minus before zero
+        return f"{angles.min():.0f}° to {angles.max():.0f}°"
     presses = np.count_nonzero(np.diff(values[:, 0]) > 0)
     return f"presses: {presses}, now {'pressed' if values[-1, 0] else 'open'}"
