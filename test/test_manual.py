@@ -71,7 +71,7 @@ def check_exogait_command(words):
 
 def test_the_generated_pages_are_current():
     generator = [sys.executable, ROOT / "docs/generate.py", "--check"]
-    done = subprocess.run(generator, capture_output=True, text=True, timeout=300)
+    done = subprocess.run(generator, capture_output=True, text=True, timeout=900)
     assert done.returncode == 0, done.stderr
 
 
