@@ -65,6 +65,7 @@ def test_csv_begins_with_the_fixed_columns_and_leaves_no_value_empty(exogait, wa
     assert [float(row["time"]) for row in rows] == walk.time.tolist()
     assert (rows[0]["phase_left"], rows[0]["torque_left"]) == ("", "0.0")
     assert "calibrating" in rows[0]["fault"] and "calibrating" in said
+    assert "calibrating:" not in said  # no advice on a calibration that was finished
     assert (rows[-1]["mode"], rows[-1]["fault"]) == ("level_walk", "")
     assert float(rows[-1]["probability_level_walk"]) > 0.5 and float(rows[-1]["confidence_left"]) > 0.5
 
