@@ -127,7 +127,7 @@ class Aligner:
                 continue
             near = min(_NEAR_NS, leader.period / 2)
             for stream in streams:
-                if stream.is_due(stamp, near):
+                if (stream.newest != stamp or stream.offset) and stream.is_due(stamp, near):
                     if may_wait and leader.queue[-1][0] - stamp < stream.wait:
                         return samples
                     stream.silent = True

@@ -35,8 +35,12 @@ def quick_imu(data: bytes) -> ImuMessage | None:
     start = 4 + (12 + name_bytes + 7) // 8 * 8
     if len(data) != start + _BODY.size:
         return None
-    fields = _BODY.unpack_from(data, start)
-    return ImuMessage(seconds * 10**9 + nanoseconds, _provided(*fields[4:]), _provided(*fields[:4]))
+    gx, gy, gz, gyro_variance, ax, ay, az, acc_variance = _BODY.unpack_from(data, start)
+    return ImuMessage(
+        seconds * 10**9 + nanoseconds,
+        _provided(ax, ay, az, acc_variance),
+        _provided(gx, gy, gz, gyro_variance),
+    )
 
 
 def _provided(x: float, y: float, z: float, variance: float) -> tuple[float, ...]:
