@@ -37,7 +37,8 @@ def test_legs_files_and_laws_are_tuned_live_and_recorded(ros, tmp_path):
         assert "no parameter of" in ros.set_parameter(NODE, "law_gain_nm", 12.0).reason
 
         left, right = torques_after(profile="delayed-feedback", law_gain_nm=12.0, scale_left=0.5)
-        assert right.max() > 5.0 and left == pytest.approx(-right / 2)
+        # So early in a walk the torque is not yet centred on zero. The default gain would swing it by 7 N·m.
+        assert np.ptp(right) > 10.0 and left == pytest.approx(-right / 2)
         assert not ros.set_parameter(NODE, "law_gain_nm", 99.0).successful
         assert not any("settings_changed" in fault for one in walk.torques for fault in one.value.faults)
         ros.stop()
