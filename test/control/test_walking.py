@@ -24,7 +24,7 @@ def test_doubt_in_the_first_step_gets_no_torque_and_does_not_delay_the_walk_that
     assert set(found[:60]) == {Walking.NO_MODE} and set(found[60:]) == {Walking.WALKING}
 
 
-@pytest.mark.parametrize(("from_s", "until_s"), [(0.0, 1.0), (1.0, 1.6)])
+@pytest.mark.parametrize(("from_s", "until_s"), [(0.0, 1.3), (1.0, 1.6)])
 def test_doubt_after_the_first_step_holds_the_torque_off_beyond_its_end(from_s, until_s):
     found = verdicts(from_s, until_s)
     assert found[round(100 * until_s) + 20] is Walking.HOLD_OFF and found[-1] is Walking.WALKING

@@ -29,8 +29,10 @@ _DEBOUNCE_S = 0.4
 #: Under this chance of walking, the wearer may be halting.
 _PLAIN_WALKING = 0.85
 #: One swing of a leg looks much the same in a skip and in a walk. So for this long after a stream begins,
-#: only plain walking counts, and doubt alone holds nothing off.
+#: only plain walking counts.
 _FIRST_STEP_S = 0.7
+#: In that step the timer fills only above this chance of `other`, since any walk begins in doubt.
+_PLAIN_OTHER = 0.85
 
 
 class Walking(Enum):
@@ -60,9 +62,9 @@ class WalkingDetector:
         """`probabilities` are those of MODES. Without them, the mode is taken as certain."""
         self._age_s += dt_s
         other = probabilities[_OTHER] if probabilities else 0.0
-        if other > _LIKELY_OTHER:
-            longest_s = _DEBOUNCE_S if self._age_s < _FIRST_STEP_S else _LONGEST_HOLD_OFF_S
-            self._hold_off_s = min(self._hold_off_s + _FILL_RATE * other * dt_s, longest_s)
+        first_step = self._age_s < _FIRST_STEP_S
+        if other > (_PLAIN_OTHER if first_step else _LIKELY_OTHER):
+            self._hold_off_s = min(self._hold_off_s + _FILL_RATE * other * dt_s, _LONGEST_HOLD_OFF_S)
         elif self._hold_off_s:
             self._hold_off_s = max(self._hold_off_s - dt_s, 0.0)
         if still:
@@ -74,5 +76,5 @@ class WalkingDetector:
         if isnan(phase.legs[0].phase) and isnan(phase.legs[1].phase):
             return Walking.NO_PHASE
         if 0.0 < walking_share(probabilities) < _PLAIN_WALKING:
-            return Walking.NO_MODE if self._age_s < _FIRST_STEP_S else Walking.HALTING
+            return Walking.NO_MODE if first_step else Walking.HALTING
         return Walking.WALKING
