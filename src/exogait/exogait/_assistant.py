@@ -195,7 +195,7 @@ class Assistant:
             ExogaitError: The wearer has not yet walked enough, or the file cannot be written.
         """
         calibrator = self._pipeline.estimation.input.calibrator
-        if not (calibrator.ready or calibrator.provisional):
+        if not calibrator.usable:
             raise ExogaitError(f"there is no calibration to save yet: {calibrator.progress}")
         calibrator.calibration.save(Path(path))
 

@@ -9,7 +9,7 @@ from rich.table import Table
 from exogait._cli.options import PATH
 from exogait._cli.progress import shown_progress
 from exogait._core.errors import ExogaitError
-from exogait._core.text import nearest
+from exogait._core.text import counted, nearest
 from exogait._lab.datasets.build import build
 from exogait._lab.datasets.catalogue import DATASETS
 from exogait._lab.datasets.download import GITHUB, Pins, default_cache, read_pins
@@ -56,7 +56,7 @@ def get(sets: tuple[str, ...], output: Path, mirror: str) -> None:
         try:
             with shown_progress() as progress:
                 count = build(name, output, mirror, cache, progress)
-            click.echo(f"{name}: wrote {count} file{'s' * (count > 1)} in {output}\n")
+            click.echo(f"{name}: wrote {counted(count, 'file')} in {output}\n")
         except ExogaitError as error:
             click.echo(f"{name}: {error}\n", err=True)
             failed.append(name)

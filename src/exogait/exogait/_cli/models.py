@@ -10,6 +10,7 @@ from exogait._chain.estimators.base.card import CARD_FILE, Card, read_card
 from exogait._chain.estimators.plugin import Method
 from exogait._chain.estimators.registry import FAMILIES, MODELS, UNTRAINED, is_plugin, plugin_names
 from exogait._core.errors import ExogaitError
+from exogait._core.text import counted
 
 
 @click.command("models")
@@ -58,7 +59,7 @@ def _describe(name: str, card: Card) -> str:
     ]
     for data in card.training_data:
         terms = "; ".join(filter(None, (data.source, data.licence)))
-        size = f"{data.wearers} wearer{'s' * (data.wearers > 1)}, {data.minutes:.0f} min. "
+        size = f"{counted(data.wearers, 'wearer')}, {data.minutes:.0f} min. "
         lines.append(f"  trained on {data.name}: {size if data.wearers else ''}{terms}")
     for dataset, scores in card.scores.items():
         lines.append(f"  on unseen wearers of {dataset}:")

@@ -26,7 +26,7 @@ from exogait._core.errors import ExogaitError
 from exogait._core.faults import Fault
 from exogait._core.files import check_suffix, whole_output
 from exogait._core.signals import JOINT_KINDS, SIDES, WALKING_MODES, Floats
-from exogait._core.text import quoted
+from exogait._core.text import counted, quoted
 from exogait._lab.fitting.gaussians import MAX_GAUSSIANS, fit_error, fit_gaussians
 from exogait._lab.fitting.moment_curves import Curves, curves_to_fit
 from exogait._lab.fitting.moment_signs import DIRECTIONS
@@ -152,7 +152,7 @@ def _fit(path: Path, peak_nm: float | None, gaussians: int, **choices: Any) -> t
 def _summary(profile: Profile, moments: dict[str, tuple[Floats, Floats]]) -> str:
     lines = [f"{profile.joint} profile, phase from {profile.origin}, for {profile.body_mass_kg:g} kg"]
     for mode, curve in profile.modes.items():
-        lines.append(f"  {mode:<14} peak {curve.peak_nm:g} N·m, {len(curve.gaussians)} Gaussians")
+        lines.append(f"  {mode:<14} peak {curve.peak_nm:g} N·m, {counted(len(curve.gaussians), 'Gaussian')}")
         if mode in moments:
             error = fit_error(*moments[mode], curve.gaussians)
             lines[-1] += f", RMS error {100 * error:.2f} % of peak" + " (a poor fit)" * (error > _POOR_FIT)
@@ -169,5 +169,6 @@ def _work_table(previews: dict[str, dict[str, Preview]]) -> str:
             if one.stride and (work := one.work):
                 net_w = work.net_j / one.stride.seconds
                 cells = f"{work.positive_j:9.2f} J{work.negative_j:9.2f} J{net_w:9.2f} W"
+                cells = cells.replace("-0.00", " 0.00")
             lines.append(f"  {mode:<14} {side:<5}{cells}" + f"  {Fault.BRAKING_TIMING.text}" * one.brakes)
     return "\n".join(lines)

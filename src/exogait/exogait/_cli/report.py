@@ -9,6 +9,7 @@ from exogait._cli.options import PATH
 from exogait._cli.pipeline_options import chosen_options, pipeline_options
 from exogait._cli.visit_options import tables_with_progress, visit_options
 from exogait._core.files import check_suffix, whole_output
+from exogait._core.text import counted
 from exogait._lab.analysis.comparison import Comparison
 from exogait._lab.analysis.loading import load_walk
 from exogait._lab.analysis.visits import Visit, find_visits
@@ -64,6 +65,6 @@ def _report_visits(
     from exogait._lab.report.comparison import fill_page
     from exogait._lab.report.page import Page
 
-    page = Page(title, f"{len(visits)} recordings.")
+    page = Page(title, f"{counted(len(visits), 'recording')}.")
     fill_page(page, comparison, [visit.name for visit in visits])
     page.write(path)

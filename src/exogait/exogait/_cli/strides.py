@@ -11,6 +11,7 @@ from exogait._cli.options import PATH
 from exogait._cli.pipeline_options import chosen_options, pipeline_options
 from exogait._cli.visit_options import tables_with_progress, visit_options
 from exogait._core.files import check_suffix, whole_output
+from exogait._core.text import counted
 from exogait._edges.recordings.tables.write import write_table
 from exogait._lab.analysis.stride_table import StrideTable, flat
 from exogait._lab.analysis.visits import Visit, find_visits, with_same_columns
@@ -41,8 +42,8 @@ def command(
         tables = with_same_columns(tables_with_progress(visits, options, curves, jobs), draft.parent)
         write_table(draft, map(flat, _counted(visits, tables, counts)))
     click.echo(
-        f"Wrote {output}: {counts['strides']} strides, {counts['condition']} of them in a condition and "
-        f"{counts['fault']} touched by a fault."
+        f"Wrote {output}: {counted(counts['strides'], 'stride')}, {counts['condition']} of them in a "
+        f"condition and {counts['fault']} touched by a fault."
     )
 
 

@@ -11,6 +11,7 @@ from exogait._cli.progress import shown_progress
 from exogait._cli.training_options import command_line, training_config, training_options
 from exogait._core.config import read_config
 from exogait._core.errors import ExogaitError
+from exogait._core.text import counted
 from exogait._lab.evaluation.results import Results
 from exogait._lab.training.load import load_trials
 from exogait._lab.training.recipe import RECIPES
@@ -54,7 +55,7 @@ def command(
             trials, config, output, start=start, progress=progress, command=command_line(), scores=figures
         )
     sources = "; ".join(
-        f"{one.name} ({one.wearers} wearers, {one.minutes} min)" for one in card.training_data
+        f"{one.name} ({counted(one.wearers, 'wearer')}, {one.minutes} min)" for one in card.training_data
     )
     click.echo(f"Wrote {output}: `{card.system}`, trained on {sources}.")
 

@@ -72,6 +72,11 @@ class OnlineCalibrator:
             self._hips = None if calibration.hip_walk else self._hips
 
     @property
+    def usable(self) -> bool:
+        """Whether the calibration is good enough for torque, be it provisional or final."""
+        return self.ready or self.provisional
+
+    @property
     def refusal(self) -> str:
         """Why READY_S of walking gave no calibration; "" before that much walking, and once `ready`."""
         return self._latest.refusal if not self.ready and self.calibration.seconds >= READY_S else ""
@@ -84,7 +89,7 @@ class OnlineCalibrator:
     @property
     def nearly_ready(self) -> bool:
         """Whether the calibration will hardly change any more, so that the sensors can be checked by it."""
-        if self.ready or self.provisional or (self._allow_provisional and self._latest.unambiguous):
+        if self.usable or (self._allow_provisional and self._latest.unambiguous):
             return True
         return self.calibration.seconds >= _NEARLY_READY_S and not self._latest.refusal
 

@@ -77,7 +77,7 @@ class InputStage:
         calibrator.step(healthy)
         calibration = calibrator.calibration
         faults: tuple[str, ...] = ()
-        if has_frames := calibrator.ready or calibrator.provisional:
+        if calibrator.usable:
             checked = self._drop_unusable_imus(healthy, checked)
             healthy = healthy if checked.values is healthy.values else Sample(time, checked.values)
         elif self._straps.calibration is not _NO_CALIBRATION:  # it was withdrawn, or is being made again
@@ -103,7 +103,7 @@ class InputStage:
         if calibration is not self._velocities.calibration:
             self._velocities = JointVelocities(calibration)
         velocities = self._velocities(checked.encoder_velocity, checked.row)
-        if not has_frames:
+        if not calibrator.usable:
             velocities = tuple(map(_first_known, velocities, self._velocities_before_calibration))
         try:
             window = self._window.step(Sample(time, checked.values, self._meter.slope_rad), calibration)

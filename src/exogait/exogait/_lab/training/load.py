@@ -8,6 +8,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from exogait._core.errors import ExogaitError
+from exogait._core.text import counted
 from exogait._edges.recordings.base.kinds import kind_of
 from exogait._edges.recordings.read import read_recording
 from exogait._lab.training.config import DatasetConfig, TrainingConfig
@@ -34,7 +35,7 @@ def load_trials(paths: Iterable[Path], config: TrainingConfig | None = None) -> 
         for meant in get_close_matches(name.lower(), present - config.datasets.keys(), n=1, cutoff=0.8):
             log.warning("the config's `datasets.%s` applies to no data here; did you mean `%s`?", name, meant)
     for person, own in by_person(trials).items():
-        log.info("%s: %d trials, %.1f min", person, len(own), sum(trial.minutes for trial in own))
+        log.info("%s: %s, %.1f min", person, counted(len(own), "trial"), sum(trial.minutes for trial in own))
     return trials
 
 

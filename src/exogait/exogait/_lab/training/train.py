@@ -14,7 +14,7 @@ from exogait._core.config import Config, checked
 from exogait._core.entry_points import ESTIMATORS, edition
 from exogait._core.errors import ExogaitError
 from exogait._core.files import whole_output
-from exogait._core.text import nearest
+from exogait._core.text import counted, nearest
 from exogait._lab.training.config import DatasetConfig, TrainingConfig
 from exogait._lab.training.labels import without_implausible_strides
 from exogait._lab.training.recipe import RECIPES, Job, Progress, can_train, find_recipe, no_progress
@@ -41,7 +41,8 @@ def train_model(
     _check_output(output, start)
     used = usable_trials(trials, config)
     if len(used) < len(trials):
-        log.info("leaving out %d trials: `%s` needs %s", len(trials) - len(used), config.system, recipe.needs)
+        left_out = counted(len(trials) - len(used), "trial")
+        log.info("leaving out %s: `%s` needs %s", left_out, config.system, recipe.needs)
     used = [replace(trial, recording=without_implausible_strides(trial.recording, config)) for trial in used]
     output = output.resolve()
     unfinished = output.parent / f".{output.name}.unfinished"
