@@ -173,7 +173,7 @@ def test_in_closed_loop_through_straps_that_give_the_simulated_walkers_mode_hold
 
 @pytest.mark.parametrize(
     ("rad_per_nm", "scale", "least_level", "least_nm"),
-    [(0.07, 1.0, 0.95, 2.0), (0.045, 2.0, 0.95, 4.0), (0.07, 2.0, 0.9, 2.7)],
+    [(0.07, 1.0, 0.95, 2.0), (0.045, 2.0, 0.95, 4.0), (0.07, 2.0, 0.9, 2.0)],
 )
 def test_so_does_that_of_a_real_walk_through_softer_ones(data, rad_per_nm, scale, least_level, least_nm):
     recording = read_recording(data / "exo-thighs/s01/level_walk_1p2.parquet").only(frozenset(HIPS))

@@ -17,6 +17,7 @@ from exogait._lab.calibrating.walking import calibrate_walking
 from exogait._lab.training.cnn import fit
 from exogait._lab.training.cnn.bank import Bank
 from exogait._lab.training.cnn.batches import make_batches
+from exogait._lab.training.cnn.grades import with_other_grades
 from exogait._lab.training.cnn.model import OUTPUT_EVERY, SLOPE_UNIT_RAD, GaitNet, Shape
 from exogait._lab.training.cnn.onnx_files import (
     mirror_matrix,
@@ -78,6 +79,18 @@ def test_training_sees_the_window_that_the_nodes_compute(trial):
         distance = np.linalg.norm(live - crop.ravel(), axis=1)
         assert distance.min() < 0.15 * np.linalg.norm(crop)
         assert abs(wrap_phase(recording.truth["true_phase_left"][256 + distance.argmin()] - phase)) < 0.015
+
+
+def test_other_grades_change_the_size_of_a_climb_but_neither_its_shape_nor_the_level_walk_before_it():
+    turns = 2 * np.pi * (np.arange(400) / 50 + [[0.0], [0.5]])
+    hips = np.tile(0.3 * np.sin(turns) + 0.05 * np.sin(2 * turns), (200, 1, 1)).astype(np.float32)
+    modes = np.full((200, 50), MODES.index("level_walk"))
+    modes[:, 20:] = MODES.index("stair_ascent")  # from interval 280
+    varied = with_other_grades(hips, modes, 1.0, np.random.default_rng(0))
+    np.testing.assert_allclose(varied[..., :260], hips[..., :260], atol=1e-6)
+    before, after = hips[:, 0, 300:], varied[:, 0, 300:]
+    assert after.mean(axis=1).std() > 0.05 and np.log(after.std(axis=1)).std() > 0.05
+    assert np.corrcoef(before[0], after).min() > 0.999
 
 
 def test_an_interrupted_training_ends_as_an_unbroken_one_does(trial, tmp_path, monkeypatch):

@@ -36,7 +36,7 @@ class _Rule(NamedTuple):
 _RULES = {
     MODES.index("ramp_ascent"): _Rule(2.0, 0.35, 4.0, favour=0.7),
     MODES.index("ramp_descent"): _Rule(2.0, 0.35, 4.0, favour=0.4),
-    MODES.index("stair_ascent"): _Rule(12.0, 0.35, 2.0, favour=0.7),
+    MODES.index("stair_ascent"): _Rule(12.0, 0.35, 2.0, favour=1.2),
     MODES.index("stair_descent"): _Rule(12.0, 0.35, 2.0, favour=0.4),
     # Dancing passes for walking now and then, so it is judged by its plainest moments.
     _OTHER: _Rule(5.0, 0.8, 1.0, 3.5),

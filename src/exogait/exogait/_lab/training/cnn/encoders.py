@@ -13,6 +13,7 @@ from exogait._chain.features.level_window import level_channels, normalised
 from exogait._chain.features.recent_gait import SINE_TRAVEL, RecentGait
 from exogait._core.signals import HIPS, MODES, WALKING_MODES, Floats, Floats32
 from exogait._lab.training.cnn.crops import Crops
+from exogait._lab.training.cnn.grades import with_other_grades
 from exogait._lab.training.cnn.straps import strap_give, stride_turns, swing_wave, with_play
 from exogait._lab.training.cnn.timelines import LIMPING, OF_BOTH_LEGS
 
@@ -57,6 +58,7 @@ def encoder_channels(
     """From crop, side, interval to crop, channel, interval: those of the hips, and any that follow them."""
     count, _, length = angles.shape
     channels = np.zeros((count, channel_count(inputs[inputs.index(HIPS[0]) :]), length), np.float32)
+    angles = with_other_grades(angles, crops.mode, strength, random)
     rigs = _Rigs(angles, crops, WALK_SHAPE in inputs, strength, random)
     hips = HIP_SCALE * rigs.hips
     for i, (walk, recent) in enumerate(zip(rigs.level_walks(), rigs.recent(), strict=True)):

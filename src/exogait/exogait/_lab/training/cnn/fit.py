@@ -38,6 +38,8 @@ class Schedule(NamedTuple):
     seed: int
     #: For each leg of each track, whether its labels get an offset of their own; empty for none.
     offset_legs: tuple[bool, ...] = ()
+    #: Of the phase's loss, beside 1 for the mode's.
+    phase_weight: float = 1.0
 
 
 def fit(
@@ -78,9 +80,8 @@ def fit(
         if any(schedule.offset_legs):  # most switches are sound, so the typical one has none
             typical = offsets.weight[offset_units > 0].detach().median()
             offset = ((offsets.weight - typical) * offset_units)[crops.leg]
-        loss += (
-            _phase_loss(outputs, crops, offset, HIPS[0] in net.inputs) + _OFFSET_COST * offset.abs().mean()
-        )
+        loss += schedule.phase_weight * _phase_loss(outputs, crops, offset, HIPS[0] in net.inputs)
+        loss += _OFFSET_COST * offset.abs().mean()
         (_mode_loss(outputs, crops) + loss).backward()
         torch.nn.utils.clip_grad_norm_(net.parameters(), 1.0)
         share = min((step + 1) / _WARM_UP_STEPS, 1.0, 1.5 * (1 - step / schedule.steps))

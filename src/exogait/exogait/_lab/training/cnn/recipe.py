@@ -26,6 +26,8 @@ from exogait._lab.training.recipe import Job, Recipe
 from exogait._lab.training.trial import Trial
 
 _STEPS: dict[tuple[str, ...], int] = {LEG_IMUS: 5000, HIP_INPUTS: 3500}
+#: From two angles the mode is much harder to tell than the phase, so it gets more of the network.
+_PHASE_WEIGHTS: dict[tuple[str, ...], float] = {LEG_IMUS: 1.0, HIP_INPUTS: 0.5}
 _ORIGINS: dict[str, Origin] = {"leg-imus": "heel_strike", "hips": "peak_hip_extension"}
 _STEPS_FOR_EACH_INVENTION = 10
 #: For data whose ramps run down to the gentlest, which are told from level ground only slowly and barely.
@@ -63,7 +65,9 @@ def train(job: Job[CnnSettings]) -> Card:
         raise ExogaitError("settings.cnn.synthetic_ramps needs ten seconds of level strides with their phase")
     net = GaitNet(inputs, {*card.modes, "stand", "other"}, Shape())
     offset_legs = tuple(track.has_footswitch for track in tracks for _ in SIDES)
-    schedule = Schedule(steps, settings.learning_rate, settings.weight_decay, job.seed, offset_legs)
+    schedule = Schedule(
+        steps, settings.learning_rate, settings.weight_decay, job.seed, offset_legs, _PHASE_WEIGHTS[sensors]
+    )
     optional = {"ramp": settings.synthetic_ramps, "run": sensors == HIP_INPUTS}
     kinds = [kind for kind in KINDS if optional.get(kind, True)]
     fit(
