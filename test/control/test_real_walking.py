@@ -24,13 +24,14 @@ def test_level_ground_torque_follows_the_normal_hip_moment_at_the_true_phase(dat
 
 
 def test_the_hip_model_resists_little_more_than_the_normal_moment_does(data):
-    recording = read_recording(data / "hip-exo/s01/ccw_unassisted_1.parquet")
-    sent = commands(recording, calibration=calibrate_walking(recording))
-    power = (
-        np.array([command.torque_nm[1] for command in sent]) * recording.values[:, SLOTS["hip_right"]][:, 1]
-    )
+    """Three laps, since one has only four strides on the ramp."""
+    laps = [read_recording(data / f"hip-exo/s01/ccw_unassisted_{i}.parquet") for i in (1, 2, 3)]
+    sent = [command for lap in laps for command in commands(lap, calibration=calibrate_walking(lap))]
+    velocity = np.concatenate([lap.values[:, SLOTS["hip_right"]][:, 1] for lap in laps])
+    modes = np.concatenate([lap.truth["true_mode"] for lap in laps])
+    power = np.array([command.torque_nm[1] for command in sent]) * velocity
     for mode, most in (("level_walk", 0.38), ("ramp_ascent", 0.08), ("stair_descent", 0.38)):
-        work = power[recording.truth["true_mode"] == mode]
+        work = power[modes == mode]
         assert -work[work < 0.0].sum() < most * np.abs(work).sum(), mode
 
 
