@@ -168,7 +168,8 @@ def _work_table(previews: dict[str, dict[str, Preview]]) -> str:
             cells = "   no recording shows this joint's motion"
             if one.stride and (work := one.work):
                 net_w = work.net_j / one.stride.seconds
-                cells = f"{work.positive_j:9.2f} J{work.negative_j:9.2f} J{net_w:9.2f} W"
-                cells = cells.replace("-0.00", " 0.00")
+                figures = (work.positive_j, "J"), (work.negative_j, "J"), (net_w, "W")
+                # Adding zero takes the minus off one that rounds to zero.
+                cells = "".join(f"{round(value, 2) + 0.0:9.2f} {unit}" for value, unit in figures)
             lines.append(f"  {mode:<14} {side:<5}{cells}" + f"  {Fault.BRAKING_TIMING.text}" * one.brakes)
     return "\n".join(lines)

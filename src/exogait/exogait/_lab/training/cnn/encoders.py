@@ -13,7 +13,7 @@ from exogait._chain.features.level_window import level_channels, normalised
 from exogait._chain.features.recent_gait import SINE_TRAVEL, RecentGait
 from exogait._core.signals import HIPS, MODES, WALKING_MODES, Floats, Floats32
 from exogait._lab.training.cnn.crops import Crops
-from exogait._lab.training.cnn.grades import with_other_grades
+from exogait._lab.training.cnn.grades import CLIMBS, with_other_grades
 from exogait._lab.training.cnn.straps import strap_give, stride_turns, swing_wave, with_play
 from exogait._lab.training.cnn.timelines import LIMPING, OF_BOTH_LEGS
 
@@ -113,7 +113,7 @@ class _Rigs:
         self._stride_s *= speed.ravel() ** _STRIDE_POWER
 
         self._push(self._chance(_PUSHED * strength))
-        climbing = np.isin(crops.mode, _WALKING[1:]).any(axis=1)
+        climbing = np.isin(crops.mode, CLIMBS).any(axis=1)
         # Such a fit hides much of a climb, and all of a run but its cadence.
         odds = (
             np.select([climbing, crops.kind == "run", ~walking], [0.25, 2.0, 0.5], 1.0)

@@ -11,7 +11,7 @@ from scipy.ndimage import uniform_filter1d
 from exogait._core.signals import MODES, WALKING_MODES, Floats32
 from exogait._lab.training.cnn.model import OUTPUT_EVERY
 
-_CLIMBS = [MODES.index(mode) for mode in WALKING_MODES if mode != "level_walk"]
+CLIMBS = [MODES.index(mode) for mode in WALKING_MODES if mode != "level_walk"]
 _DESCENTS = [MODES.index("ramp_descent"), MODES.index("stair_descent")]
 #: The spread of what is added to the hips' mean angle.
 _FLEXION_RAD = 0.09
@@ -26,7 +26,7 @@ def with_other_grades(
 ) -> Floats32:
     """`hips` is by crop, side and interval. `modes` is by crop and output, and the first holds before it."""
     count, _, length = hips.shape
-    climbing = np.repeat(np.isin(modes, _CLIMBS), OUTPUT_EVERY, axis=1).astype(np.float32)
+    climbing = np.repeat(np.isin(modes, CLIMBS), OUTPUT_EVERY, axis=1).astype(np.float32)
     climbing = np.pad(climbing, ((0, 0), (length - climbing.shape[1], 0)), mode="edge")
     flexion, log_gain = strength * random.standard_normal((2, count, 1, 1), np.float32)
     log_gain *= np.where(np.isin(modes, _DESCENTS).any(axis=1), _SWING_DOWN, _SWING_UP)[:, None, None]
